@@ -1,0 +1,1 @@
+//! Benchmark matrices, generators, profiles and their reports.

@@ -1,0 +1,30 @@
+//! A partial-order planner after Gerevini and Schubert, *Accelerating Partial-Order Planners*
+//! (JAIR 5, 1996).
+
+// Each module imports only from those above it.
+mod limits;
+
+mod task;
+
+mod syntax;
+
+mod analysis;
+
+mod plan;
+
+mod strategy;
+
+mod search;
+
+mod solution;
+
+mod planner;
+
+#[cfg(feature = "cli")]
+mod experiment;
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+
+pub use task::{Fact, Task};

@@ -1,0 +1,3 @@
+//! The `zpop` command.
+
+fn main() {}

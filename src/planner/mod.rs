@@ -1,0 +1,1 @@
+//! Presets and portfolios: joins the planner's parts behind the public API.

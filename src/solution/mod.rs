@@ -1,0 +1,1 @@
+//! The owned plan that leaves the search, its validator and its renderings.

@@ -1,0 +1,1 @@
+//! Which plan next, and which flaw next.

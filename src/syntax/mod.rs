@@ -1,0 +1,1 @@
+//! Text to task: s-expressions with spans, PDDL, UCPOP's language and diagnostics.

@@ -1,0 +1,69 @@
+//! Conditions and effects, as written.
+
+use super::{FactId, FunctionId, ObjectId, PredicateId, VariableId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Term {
+    Object(ObjectId),
+    Variable(VariableId),
+}
+
+/// All atoms of one predicate have the same number of arguments.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Atom {
+    pub predicate: PredicateId,
+    pub args: Vec<Term>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct GroundAtom {
+    pub predicate: PredicateId,
+    pub args: Vec<ObjectId>,
+}
+
+/// A precondition, a goal, or the condition of an effect. The empty `And` is true, and the empty
+/// `Or` is false. Quantifiers range over the declared objects and all that the plan creates.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Condition {
+    Atom(Atom),
+    Equal(Term, Term),
+    Fact(FactId, Vec<Term>),
+    /// The parameter names an object that is not declared and that no other step creates; the
+    /// placeholder gives its type. This stands only as a conjunct of an operator's precondition.
+    NewObject(VariableId, ObjectId),
+    Not(Box<Condition>),
+    And(Vec<Condition>),
+    Or(Vec<Condition>),
+    Exists(Vec<VariableId>, Box<Condition>),
+    Forall(Vec<VariableId>, Box<Condition>),
+}
+
+impl Default for Condition {
+    fn default() -> Self {
+        Self::And(Vec::new())
+    }
+}
+
+/// Conditions are tested before the step. An atom that is both added and deleted ends up true.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Effect {
+    Add(Atom),
+    Delete(Atom),
+    /// Raises `total-cost`.
+    Cost(Cost),
+    And(Vec<Effect>),
+    When(Condition, Box<Effect>),
+    Forall(Vec<VariableId>, Box<Effect>),
+}
+
+impl Default for Effect {
+    fn default() -> Self {
+        Self::And(Vec::new())
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Cost {
+    Constant(f64),
+    Function(FunctionId, Vec<Term>),
+}

@@ -1,0 +1,86 @@
+//! The interned task: what a reader produces, and what every later phase starts from.
+//!
+//! A [`Task`] keeps formulas as they were written, in written order, because plan counts depend
+//! on that order and because the validator must not share the search's normal form.
+
+mod fact;
+mod formula;
+mod ids;
+mod object_set;
+
+pub use fact::Fact;
+pub(crate) use formula::{Atom, Condition, Cost, Effect, GroundAtom, Term};
+pub(crate) use ids::{FactId, FunctionId, Names, ObjectId, OperatorId, PredicateId, VariableId};
+pub(crate) use object_set::{ObjectSet, ones};
+
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+/// A planning domain together with one of its problems.
+#[derive(Clone, Debug, Default)]
+pub struct Task {
+    pub(crate) domain: String,
+    pub(crate) problem: String,
+    /// Constants, objects and placeholders. Every name in a task is in lower case.
+    pub(crate) objects: Names<ObjectId>,
+    /// Each of these stands, in the types of variables, for all the objects of one type that a
+    /// plan may create. A placeholder is not itself an object: no quantifier or step takes it.
+    pub(crate) placeholders: ObjectSet,
+    pub(crate) predicates: Names<PredicateId>,
+    pub(crate) operators: Vec<Operator>,
+    /// The starting atoms in written order, each once. All other atoms start false.
+    pub(crate) start: Vec<GroundAtom>,
+    /// The paper's `*end*`: no parameters, no effect, and the goal as its precondition.
+    pub(crate) goal: Operator,
+    /// Indexed by [`FactId`].
+    pub(crate) facts: Vec<DeclaredFact>,
+    /// `None` when the task has no action costs, so that every step costs one.
+    pub(crate) costs: Option<Costs>,
+}
+
+/// An action schema.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Operator {
+    pub name: String,
+    /// The parameters, then one entry for each variable that a quantifier binds.
+    pub variables: Vec<Variable>,
+    /// How many of `variables` are parameters.
+    pub arity: usize,
+    pub precondition: Condition,
+    pub effect: Effect,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Variable {
+    /// With its `?`.
+    pub name: String,
+    /// The objects and placeholders of the variable's type.
+    pub objects: Arc<ObjectSet>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct DeclaredFact {
+    pub name: String,
+    pub procedure: Arc<dyn Fact>,
+}
+
+/// The static functions that action costs refer to.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Costs {
+    pub functions: Names<FunctionId>,
+    pub values: FxHashMap<(FunctionId, Vec<ObjectId>), f64>,
+    /// The starting value of `total-cost`.
+    pub initial: f64,
+}
+
+impl Task {
+    /// The name of the domain.
+    pub fn domain_name(&self) -> &str {
+        &self.domain
+    }
+
+    /// The name of the problem.
+    pub fn problem_name(&self) -> &str {
+        &self.problem
+    }
+}
