@@ -1,0 +1,10 @@
+; Office5 with two more persons, as in footnote 17 of Gerevini and Schubert (1996).
+(define (problem office6)
+  (:domain office)
+  (:objects home sam sue alan smith dict b)
+  (:init (place home) (place office) (person sam) (person sue) (person alan) (person smith)
+         (object dict) (object b) (briefcase b) (at b home) (at dict home))
+  (:goal (and (forall (?x) (imply (object ?x) (at ?x home)))
+              (forall (?p)
+                (imply (person ?p)
+                  (exists (?c) (and (object ?c) (check ?c) (written-for ?p ?c))))))))
