@@ -27,4 +27,5 @@ mod experiment;
 #[doc(hidden)]
 pub mod cli;
 
+pub use syntax::{Diagnostic, DiagnosticKind, Reader, Source};
 pub use task::{Fact, Task};

@@ -1,0 +1,127 @@
+//! The `define` forms of the input, and the choice of one problem and its domain.
+
+use crate::syntax::note::{Log, Result, Span, unknown_name};
+use crate::syntax::sexp::{Name, Sexp};
+
+const WHAT: &str = "`(define (domain ...) ...)` or `(define (problem ...) ...)`";
+
+/// `(define (kind name) body ...)`
+#[derive(Clone, Copy, Debug)]
+pub struct Definition<'a> {
+    pub name: Name<'a>,
+    pub body: &'a [Sexp<'a>],
+    /// The domain that a problem names.
+    pub domain: Option<Name<'a>>,
+}
+
+#[derive(Debug, Default)]
+pub struct Definitions<'a> {
+    pub domains: Vec<Definition<'a>>,
+    pub problems: Vec<Definition<'a>>,
+}
+
+impl<'a> Definitions<'a> {
+    pub fn find(forms: &[Sexp<'a>], log: &Log) -> Result<Self> {
+        let mut found = Self::default();
+        for &sexp in forms {
+            let form = sexp.form(WHAT)?;
+            match (form.head.text, form.args) {
+                ("in-package", _) => log.warn(form.span, "`in-package` is Lisp, and is skipped"),
+                ("define", [header, body @ ..]) => found.add(*header, body)?,
+                (head, _) if head.starts_with(':') => {
+                    let message =
+                        "this section is outside `define`; is there a `)` too many before it?";
+                    return Err(form.head.span.error(message));
+                }
+                _ => return Err(sexp.expected(WHAT)),
+            }
+        }
+        Ok(found)
+    }
+
+    fn add(&mut self, header: Sexp<'a>, body: &'a [Sexp<'a>]) -> Result<()> {
+        let header = header.form("`(domain name)` or `(problem name)`")?;
+        let name = header.exactly::<1>()?[0].name("a name")?;
+        match header.head.text {
+            "domain" => self.domains.push(Definition { name, body, domain: None }),
+            "problem" => {
+                let mut forms = body.iter().filter_map(|section| section.as_form());
+                let domain = match forms.find(|form| form.head.text == ":domain") {
+                    Some(form) => Some(form.exactly::<1>()?[0].name("the name of a domain")?),
+                    None => None,
+                };
+                self.problems.push(Definition { name, body, domain });
+            }
+            "situation" | "addendum" => {
+                return Err(header.span.unsupported("the situations and addenda of PDDL 1.2"));
+            }
+            _ => return Err(header.head.unknown("kind of definition", ["domain", "problem"])),
+        }
+        Ok(())
+    }
+
+    /// The domain and the problem to read.
+    pub fn choose(
+        &self,
+        wanted: Option<&str>,
+        log: &Log,
+    ) -> Result<(Definition<'a>, Definition<'a>)> {
+        let problem = self.problem(wanted)?;
+        let named = match problem.domain {
+            Some(name) => only(&self.domains, name.text)?,
+            None => None,
+        };
+        let domain = match (named, self.domains.as_slice(), problem.domain) {
+            (Some(domain), ..) => domain,
+            (_, [], _) => {
+                let message = format!("problem {} needs a domain, and none is given", problem.name);
+                return Err(problem.domain.unwrap_or(problem.name).span.error(message));
+            }
+            (_, &[domain], Some(name)) => {
+                log.warn(
+                    name.span,
+                    format!("the domain that is given is {}, not {name}", domain.name),
+                );
+                domain
+            }
+            (_, &[domain], None) => {
+                log.warn(problem.name.span, "the problem has no `:domain`");
+                domain
+            }
+            (_, domains, Some(name)) => return Err(name.unknown("domain", names(domains))),
+            (_, _, None) => return Err(problem.name.span.error("the problem has no `:domain`")),
+        };
+        Ok((domain, problem))
+    }
+
+    fn problem(&self, wanted: Option<&str>) -> Result<Definition<'a>> {
+        match (wanted, self.problems.as_slice()) {
+            (_, []) => {
+                let span = self.domains.first().map_or(Span::default(), |domain| domain.name.span);
+                Err(span.error("the input holds no problem; give a domain and a problem"))
+            }
+            (None, &[problem]) => Ok(problem),
+            (None, all @ [_, second, ..]) => {
+                let list: Vec<_> = names(all).take(100).collect();
+                let (count, list) = (all.len(), list.join(", "));
+                let message =
+                    format!("there are {count} problems; pick one with --problem: {list}");
+                Err(second.name.span.error(message))
+            }
+            (Some(wanted), all @ [first, ..]) => only(all, wanted)?
+                .ok_or_else(|| first.name.span.error(unknown_name("problem", wanted, names(all)))),
+        }
+    }
+}
+
+fn names<'a>(definitions: &[Definition<'a>]) -> impl Iterator<Item = &'a str> {
+    definitions.iter().map(|definition| definition.name.text)
+}
+
+fn only<'a>(definitions: &[Definition<'a>], name: &str) -> Result<Option<Definition<'a>>> {
+    let mut matching = definitions.iter().filter(|definition| definition.name.text == name);
+    match (matching.next(), matching.next()) {
+        (_, Some(again)) => Err(again.name.span.error(format!("{} is defined twice", again.name))),
+        (first, None) => Ok(first.copied()),
+    }
+}

@@ -1,0 +1,82 @@
+//! Requirements. They decide nothing: a feature is read or refused where it is used.
+
+use crate::syntax::note::{Log, Result, Span, unknown_name};
+use crate::syntax::sexp::Form;
+use std::cell::Cell;
+
+#[derive(Clone, Copy)]
+pub(super) enum Feature {
+    Typing,
+    Equality,
+    Negation,
+    Disjunction,
+    Exists,
+    Forall,
+    ConditionalEffects,
+    Derived,
+    Costs,
+    Facts,
+}
+
+/// For each [`Feature`], its own requirement and those that imply it.
+const DECLARED_BY: [&[&str]; 10] = [
+    &[":typing", ":adl", ":ucpop"],
+    &[":equality", ":adl", ":ucpop"],
+    &[":negative-preconditions", ":disjunctive-preconditions", ":adl", ":ucpop"],
+    &[":disjunctive-preconditions", ":adl", ":ucpop"],
+    &[":existential-preconditions", ":quantified-preconditions", ":adl", ":ucpop"],
+    &[":universal-preconditions", ":quantified-preconditions", ":adl", ":ucpop"],
+    &[":conditional-effects", ":adl", ":ucpop"],
+    &[":derived-predicates", ":domain-axioms", ":ucpop"],
+    &[":action-costs", ":fluents", ":numeric-fluents"],
+    &[":facts"],
+];
+
+const OTHERS: [&str; 13] = [
+    ":strips",
+    ":object-fluents",
+    ":durative-actions",
+    ":duration-inequalities",
+    ":continuous-effects",
+    ":timed-initial-literals",
+    ":preferences",
+    ":constraints",
+    ":time",
+    ":non-deterministic",
+    ":probabilistic-effects",
+    ":hierarchy",
+    ":safety-constraints",
+];
+
+pub(super) struct Requirements<'a> {
+    /// Whether each feature is declared, or has been warned of.
+    settled: [Cell<bool>; DECLARED_BY.len()],
+    log: &'a Log<'a>,
+}
+
+impl<'a> Requirements<'a> {
+    pub fn read(sections: &[Form], log: &'a Log<'a>) -> Result<Self> {
+        let mut settled = [false; DECLARED_BY.len()];
+        let known = || DECLARED_BY.into_iter().flatten().copied().chain(OTHERS);
+        for item in sections.iter().flat_map(|section| section.args) {
+            log.tick()?;
+            let word = item.as_word().ok_or_else(|| item.expected("a requirement"))?;
+            if !known().any(|name| name == word) {
+                log.warn(item.span(), unknown_name("requirement", word, known()));
+            }
+            for (settled, names) in settled.iter_mut().zip(DECLARED_BY) {
+                *settled |= names.contains(&word);
+            }
+        }
+        Ok(Self { settled: settled.map(Cell::new), log })
+    }
+
+    /// Warns at the first use of a feature that is not declared.
+    pub fn used(&self, feature: Feature, span: Span) {
+        if !self.settled[feature as usize].replace(true) {
+            let name = DECLARED_BY[feature as usize][0];
+            self.log
+                .warn(span, format!("this needs `{name}`, which is not among the requirements"));
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! The sections of a domain and a problem, sorted by kind so that their order does not matter.
+
+use super::Definition;
+use crate::syntax::note::{Error, Log, Result};
+use crate::syntax::sexp::Form;
+
+const DOMAIN: [&str; 8] = [
+    ":requirements",
+    ":types",
+    ":constants",
+    ":predicates",
+    ":functions",
+    ":derived",
+    ":fact",
+    ":action",
+];
+const PROBLEM: [&str; 6] = [":domain", ":requirements", ":objects", ":init", ":goal", ":metric"];
+
+#[derive(Default)]
+pub(super) struct Sections<'a> {
+    pub requirements: Vec<Form<'a>>,
+    pub types: Vec<Form<'a>>,
+    pub constants: Vec<Form<'a>>,
+    pub predicates: Vec<Form<'a>>,
+    pub functions: Vec<Form<'a>>,
+    pub derived: Vec<Form<'a>>,
+    pub facts: Vec<Form<'a>>,
+    pub actions: Vec<Form<'a>>,
+    pub objects: Vec<Form<'a>>,
+    pub init: Vec<Form<'a>>,
+    pub goals: Vec<Form<'a>>,
+    pub metrics: Vec<Form<'a>>,
+}
+
+impl<'a> Sections<'a> {
+    pub fn sort(domain: Definition<'a>, problem: Definition<'a>, log: &Log) -> Result<Self> {
+        let mut sections = Self::default();
+        for section in domain.body {
+            let form = section.form("a section such as `(:action ...)`")?;
+            let kind = match form.head.text {
+                ":requirements" => &mut sections.requirements,
+                ":types" => &mut sections.types,
+                ":constants" => &mut sections.constants,
+                ":predicates" => &mut sections.predicates,
+                ":functions" => &mut sections.functions,
+                ":derived" => &mut sections.derived,
+                ":fact" => &mut sections.facts,
+                ":action" => &mut sections.actions,
+                _ => return Err(stranger(form, "section of a domain", &DOMAIN)),
+            };
+            kind.push(form);
+        }
+        for section in problem.body {
+            let form = section.form("a section such as `(:init ...)`")?;
+            let kind = match form.head.text {
+                ":domain" => continue,
+                ":length" => {
+                    log.warn(form.span, "`:length` is only a hint, and is skipped");
+                    continue;
+                }
+                ":requirements" => &mut sections.requirements,
+                ":objects" => &mut sections.objects,
+                ":init" => &mut sections.init,
+                ":goal" => &mut sections.goals,
+                ":metric" => &mut sections.metrics,
+                _ => return Err(stranger(form, "section of a problem", &PROBLEM)),
+            };
+            kind.push(form);
+        }
+        if sections.init.is_empty() {
+            log.warn(
+                problem.name.span,
+                "the problem has no `:init`, so nothing holds at the start",
+            );
+        }
+        Ok(sections)
+    }
+}
+
+fn stranger(form: Form, what: &str, known: &[&'static str]) -> Error {
+    let feature = match form.head.text {
+        ":durative-action" => "durative actions",
+        ":process" | ":event" => "processes and events",
+        ":constraints" => "trajectory constraints",
+        ":task" | ":tasks" | ":method" | ":htn" => "hierarchical tasks (HTN)",
+        ":goal-reward" | ":horizon" => "probabilistic planning",
+        ":sensor" | ":observation" => "sensing actions",
+        ":private" | ":agents" => "multi-agent planning",
+        ":utility" | ":bound" => "oversubscription planning",
+        ":axiom" => "the axioms of PDDL 1.2; write them with `:derived`",
+        ":safety" => "safety constraints",
+        ":timeless" => "timeless literals",
+        ":extends" => "domains that extend others",
+        ":situation" => "the situations of PDDL 1.2",
+        ":domain-variables" => "domain variables",
+        _ => return form.head.unknown(what, known.iter().copied()),
+    };
+    form.head.span.unsupported(feature)
+}

@@ -1,0 +1,148 @@
+//! The way in: sources to a task.
+
+use super::facts::Registry;
+use super::lexer::Language;
+use super::note::{self, Error, Log, Span};
+use super::{Diagnostic, DiagnosticKind, Source, pddl, sexp, source};
+use crate::limits::{Budget, Stop};
+use crate::task::{Fact, Task};
+use bumpalo::Bump;
+use std::sync::Arc;
+
+/// Reads a task from PDDL or from UCPOP's language.
+///
+/// ```
+/// use zpop::{Reader, Source};
+///
+/// let domain = Source::read("domains/blocks/domain.pddl")?;
+/// let problem = Source::read("domains/blocks/sussman-anomaly.pddl")?;
+/// let (task, warnings) = Reader::new().read(&[domain, problem])?;
+/// assert_eq!(task.problem_name(), "sussman-anomaly");
+/// assert!(warnings.is_empty());
+/// # Ok::<(), zpop::Diagnostic>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Reader {
+    problem: Option<String>,
+    facts: Registry,
+}
+
+/// Why reading under a budget gave no task.
+#[derive(Debug)]
+pub(crate) enum ReadError {
+    Input(Diagnostic),
+    Stop(Stop),
+}
+
+impl Reader {
+    /// A reader that expects one problem, and knows the built-in facts.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Picks a problem, when the sources hold several.
+    pub fn problem(mut self, name: impl AsRef<str>) -> Self {
+        self.problem = Some(name.as_ref().to_lowercase());
+        self
+    }
+
+    /// Gives the procedure for a fact that the domain declares as `(:fact (name ?x ...))`. It
+    /// takes the place of a built-in fact of that name.
+    ///
+    /// ```
+    /// use zpop::{Fact, Reader, Source};
+    ///
+    /// #[derive(Debug)]
+    /// struct SameInitial;
+    ///
+    /// impl Fact for SameInitial {
+    ///     fn holds(&self, args: &[&str]) -> bool {
+    ///         args[0].chars().next() == args[1].chars().next()
+    ///     }
+    /// }
+    ///
+    /// let text = "
+    ///     (define (domain hops) (:requirements :facts)
+    ///       (:predicates (at ?city))
+    ///       (:fact (same-initial ?a ?b))
+    ///       (:action hop :parameters (?from ?to)
+    ///         :precondition (and (at ?from) (same-initial ?from ?to))
+    ///         :effect (and (not (at ?from)) (at ?to))))
+    ///     (define (problem trip) (:domain hops)
+    ///       (:objects bath bristol corning) (:init (at bath)) (:goal (at bristol)))";
+    /// let sources = [Source::new("hops", text)];
+    /// assert!(Reader::new().read(&sources).is_err());
+    /// assert!(Reader::new().fact("same-initial", SameInitial).read(&sources).is_ok());
+    /// ```
+    pub fn fact(mut self, name: impl AsRef<str>, fact: impl Fact + 'static) -> Self {
+        self.facts.register(name.as_ref().to_lowercase(), Arc::new(fact));
+        self
+    }
+
+    /// The task, and the warnings about its text. The sources may come in any order, and each may
+    /// hold any number of domains and problems.
+    pub fn read(&self, sources: &[Source]) -> Result<(Task, Vec<Diagnostic>), Diagnostic> {
+        self.read_within(sources, &Budget::default()).map_err(|error| match error {
+            ReadError::Input(diagnostic) => diagnostic,
+            ReadError::Stop(_) => unreachable!("the default budget has no limit"),
+        })
+    }
+
+    pub(crate) fn read_within(
+        &self,
+        sources: &[Source],
+        budget: &Budget,
+    ) -> Result<(Task, Vec<Diagnostic>), ReadError> {
+        if sources.is_empty() {
+            return Err(ReadError::Input(Diagnostic::new(DiagnosticKind::BadInput, "no input")));
+        }
+        for text in sources {
+            source::check_size(text.name(), text.text().len()).map_err(ReadError::Input)?;
+        }
+        let log = Log::new(budget);
+        match self.task(sources, &log) {
+            Ok(task) => Ok((task, log.warnings(sources))),
+            Err(Error::Note(note)) => Err(ReadError::Input(note.locate(sources))),
+            Err(Error::Stop(stop)) => Err(ReadError::Stop(stop)),
+        }
+    }
+
+    fn task(&self, sources: &[Source], log: &Log) -> note::Result<Task> {
+        let arena = Bump::new();
+        let mut forms = Vec::new();
+        for (index, source) in (0..).zip(sources) {
+            let start = Span { source: index, ..Span::default() };
+            if let Some(oddity) = source.oddity {
+                log.warn(start, oddity);
+            }
+            let read = sexp::parse(source.text(), index, Language::of(source.text()), &arena, log)?;
+            if read.is_empty() {
+                return Err(start.error("the file is empty: it holds no domain and no problem"));
+            }
+            forms.extend_from_slice(read);
+        }
+        let (domain, problem) =
+            pddl::Definitions::find(&forms, log)?.choose(self.problem.as_deref(), log)?;
+        pddl::task(domain, problem, &self.facts, log)
+    }
+}
+
+impl Task {
+    /// Reads a domain and its problem from texts in any order, and drops the warnings. A
+    /// [`Reader`] offers more.
+    ///
+    /// ```
+    /// let task = zpop::Task::parse(&[
+    ///     "(define (domain lamp) (:predicates (lit)) (:action switch :effect (lit)))",
+    ///     "(define (problem evening) (:domain lamp) (:init) (:goal (lit)))",
+    /// ])?;
+    /// assert_eq!(task.domain_name(), "lamp");
+    /// # Ok::<(), zpop::Diagnostic>(())
+    /// ```
+    pub fn parse(texts: &[&str]) -> Result<Self, Diagnostic> {
+        let source =
+            |(number, text): (usize, &&str)| Source::new(format!("<text {number}>"), *text);
+        let sources: Vec<_> = (1..).zip(texts).map(source).collect();
+        Ok(Reader::new().read(&sources)?.0)
+    }
+}
