@@ -27,5 +27,7 @@ mod experiment;
 #[doc(hidden)]
 pub mod cli;
 
+pub use limits::Cancel;
+pub use search::{Progress, Search};
 pub use syntax::{Diagnostic, DiagnosticKind, Reader, Source};
 pub use task::{Fact, Task};

@@ -1,5 +1,27 @@
 //! Best-first and linear-space search over any tree. Nothing here knows of planning.
+//!
+//! A [`Space`] holds one node in full and moves along the edges of its tree. A [`Searcher`] steers
+//! it through a `Cursor`, which counts and keeps the limits, by one of four algorithms. Those that
+//! remember the tree keep it in an `Arena`, with its leaves in a `Frontier`.
 
+mod arena;
+mod best_first;
+mod bounded;
+mod contour;
+mod cursor;
+mod frontier;
+mod ida;
+mod progress;
+mod rbfs;
+mod searcher;
+mod settings;
 mod space;
+mod threshold;
+mod tree;
 
+pub(crate) use cursor::{Halt, Statistics};
+pub use progress::Progress;
+pub(crate) use searcher::Searcher;
+pub use settings::Search;
+pub(crate) use settings::Settings;
 pub(crate) use space::{Children, Expansion, Rank, Space};

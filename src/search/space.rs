@@ -51,4 +51,10 @@ pub(crate) trait Space {
 
     /// Does what `enter` did before, from its record, without working it out again.
     fn reenter(&mut self, child: Self::Move, changes: &[Self::Change]);
+
+    /// About how many bytes the space holds in vectors that grow with the cursor's depth. A search
+    /// stops while there is still room for them to double.
+    fn growing_bytes(&self) -> usize {
+        0
+    }
 }

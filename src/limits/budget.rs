@@ -1,0 +1,153 @@
+//! The limits of one run, and the checks against them.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use super::claim::Ledger;
+use super::resident::Gauge;
+use super::{MIB, machine};
+
+/// How often the resident size is read. Little more than a megabyte can be touched in this time.
+const MEASURE_EVERY: Duration = Duration::from_micros(500);
+
+/// Why a phase gave up before it had an answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stop {
+    Time,
+    Memory,
+    Interrupted,
+}
+
+/// Stops a running search from another thread.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    /// Asks every search that holds a clone of this handle to stop.
+    pub fn cancel(&self) {
+        self.0.store(true, Relaxed);
+    }
+}
+
+/// A memory limit that leaves no room to work in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error(
+    "a memory limit of {:.1} MiB is too small to start in: allow at least {} MiB",
+    *limit as f64 / MIB as f64,
+    needed.div_ceil(MIB)
+)]
+pub(crate) struct TooSmall {
+    limit: u64,
+    needed: u64,
+}
+
+/// The limits of one run. Clones share one memory limit; the default has no limits.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Budget {
+    pub deadline: Option<Instant>,
+    pub cancel: Cancel,
+    pub(super) memory: Option<Arc<Memory>>,
+}
+
+impl Budget {
+    /// `memory` bounds the resident bytes of the whole process.
+    pub fn new(deadline: Option<Instant>, memory: Option<u64>, cancel: Cancel) -> Self {
+        Self { deadline, cancel, memory: memory.map(|limit| Arc::new(Memory::new(limit))) }
+    }
+
+    /// The limit in force, which is lower than the one asked for if `ulimit` demands it.
+    pub fn memory_limit(&self) -> Option<u64> {
+        self.memory.as_ref().map(|memory| memory.limit)
+    }
+
+    /// Fails if the process is at its memory limit before any work is done.
+    pub fn check_start(&self) -> Result<(), TooSmall> {
+        let Some(memory) = &self.memory else { return Ok(()) };
+        let needed = memory.gauge.read() + memory.margin() + MIB;
+        if needed > memory.limit { Err(TooSmall { limit: memory.limit, needed }) } else { Ok(()) }
+    }
+
+    /// Fails once a limit is reached. It reads the clock, so call it every few microseconds of
+    /// work at most, and at least every millisecond; a [`super::Poller`] does that.
+    pub fn check(&self) -> Result<(), Stop> {
+        self.check_at(Instant::now(), 0)
+    }
+
+    /// The same, and fails if `spare` more bytes would not fit.
+    pub(super) fn check_at(&self, now: Instant, spare: usize) -> Result<(), Stop> {
+        if self.cancel.0.load(Relaxed) {
+            return Err(Stop::Interrupted);
+        }
+        if self.deadline.is_some_and(|deadline| now >= deadline) {
+            return Err(Stop::Time);
+        }
+        match &self.memory {
+            Some(memory) if memory.is_due(now) => memory.room_for(spare as u64),
+            _ => Ok(()),
+        }
+    }
+
+    /// Fails unless `bytes` more would fit. Call it before a large allocation.
+    pub fn room_for(&self, bytes: usize) -> Result<(), Stop> {
+        self.memory.as_ref().map_or(Ok(()), |memory| memory.room_for(bytes as u64))
+    }
+
+    /// Makes room in `vec` for `more` items, without passing the limit and without aborting.
+    #[inline]
+    pub fn reserve<T>(&self, vec: &mut Vec<T>, more: usize) -> Result<(), Stop> {
+        if vec.capacity() - vec.len() >= more { Ok(()) } else { self.grow(vec, more) }
+    }
+
+    #[cold]
+    fn grow<T>(&self, vec: &mut Vec<T>, more: usize) -> Result<(), Stop> {
+        // The old items stay resident while they are copied.
+        self.room_for(vec.len().saturating_add(more).saturating_mul(size_of::<T>()))?;
+        vec.try_reserve(more).map_err(|_| Stop::Memory)
+    }
+}
+
+/// The memory limit, as all threads share it.
+#[derive(Debug)]
+pub(super) struct Memory {
+    pub limit: u64,
+    pub gauge: Gauge,
+    pub ledger: Ledger,
+    start: Instant,
+    /// When to measure next, in nanoseconds from `start`.
+    due: AtomicU64,
+}
+
+impl Memory {
+    fn new(limit: u64) -> Self {
+        // An allocator needs more address space than it keeps resident.
+        let addressable = machine::address_space().map_or(u64::MAX, |bytes| bytes / 2);
+        Self {
+            limit: limit.min(addressable),
+            gauge: Gauge::new(),
+            ledger: Ledger::default(),
+            start: Instant::now(),
+            due: AtomicU64::new(0),
+        }
+    }
+
+    /// Kept free for what is touched between two measurements, which may be a whole huge page,
+    /// and for reporting the result.
+    pub fn margin(&self) -> u64 {
+        2 * MIB + self.limit / 64
+    }
+
+    pub fn room_for(&self, bytes: u64) -> Result<(), Stop> {
+        let wanted = (self.gauge.read() + self.margin()).saturating_add(bytes);
+        if wanted > self.limit { Err(Stop::Memory) } else { Ok(()) }
+    }
+
+    fn is_due(&self, now: Instant) -> bool {
+        let elapsed = now.saturating_duration_since(self.start);
+        let is_due = elapsed.as_nanos() as u64 >= self.due.load(Relaxed);
+        if is_due {
+            self.due.store((elapsed + MEASURE_EVERY).as_nanos() as u64, Relaxed);
+        }
+        is_due
+    }
+}

@@ -1,0 +1,83 @@
+//! Bookkeeping for the arenas of searches.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use super::budget::Memory;
+use super::{Budget, MIB, Stop};
+
+/// What all the claims on one budget hold.
+#[derive(Debug, Default)]
+pub(super) struct Ledger {
+    claimed: AtomicU64,
+    /// The most ever claimed. An allocator may keep freed memory resident, to use it again.
+    peak: AtomicU64,
+    /// The part of the limit that is set aside for everything else in the process.
+    aside: AtomicU64,
+}
+
+/// One arena's part of the memory limit, given back when it is dropped.
+#[derive(Debug)]
+pub(crate) struct Claim {
+    memory: Option<Arc<Memory>>,
+    bytes: u64,
+}
+
+impl Claim {
+    pub fn new(budget: &Budget) -> Self {
+        if let Some(memory) = &budget.memory {
+            // The resident size differs a little from run to run. Rounding it up to a coarse unit
+            // hides that, so that arenas fill at the same plan each time.
+            let unit = 12 * MIB + memory.limit / 8;
+            let others = memory.gauge.read().saturating_sub(memory.ledger.peak.load(Relaxed));
+            let aside = (others + memory.margin() + working_room(memory)).next_multiple_of(unit);
+            memory.ledger.aside.fetch_max(aside, Relaxed);
+        }
+        Self { memory: budget.memory.clone(), bytes: 0 }
+    }
+
+    /// The most that an arena should ask for at a time.
+    pub fn largest_step(&self) -> usize {
+        let limit = self.memory.as_ref().map_or(u64::MAX, |memory| memory.limit);
+        (limit / 64).min(16 * MIB) as usize
+    }
+
+    /// Fails unless `bytes` more would leave the room that a search needs to go on in linear space.
+    pub fn can_spare(&self, bytes: usize) -> Result<(), Stop> {
+        let Some(memory) = &self.memory else { return Ok(()) };
+        let booked = memory.ledger.claimed.load(Relaxed) + memory.ledger.aside.load(Relaxed);
+        if booked + bytes as u64 > memory.limit {
+            return Err(Stop::Memory);
+        }
+        // This only fails if the rest of the process has outgrown what was set aside.
+        memory.room_for(bytes as u64 + working_room(memory))
+    }
+
+    /// Fails unless `bytes` more would fit at all.
+    pub fn can_fit(&self, bytes: usize) -> Result<(), Stop> {
+        self.memory.as_ref().map_or(Ok(()), |memory| memory.room_for(bytes as u64))
+    }
+
+    /// Books `bytes` more.
+    pub fn add(&mut self, bytes: usize) {
+        let bytes = bytes as u64;
+        self.bytes += bytes;
+        if let Some(memory) = &self.memory {
+            let claimed = memory.ledger.claimed.fetch_add(bytes, Relaxed) + bytes;
+            memory.ledger.peak.fetch_max(claimed, Relaxed);
+        }
+    }
+}
+
+impl Drop for Claim {
+    fn drop(&mut self) {
+        if let Some(memory) = &self.memory {
+            memory.ledger.claimed.fetch_sub(self.bytes, Relaxed);
+        }
+    }
+}
+
+/// Left for the stacks and the working plans of searches whose arenas are full.
+fn working_room(memory: &Memory) -> u64 {
+    2 * MIB + memory.limit / 32
+}

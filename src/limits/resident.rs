@@ -1,0 +1,71 @@
+//! How much memory this process holds.
+
+use std::fs::{self, File};
+
+/// The resident size of the process, or 0 where the system does not tell.
+pub(crate) fn resident_bytes() -> u64 {
+    Gauge::new().read()
+}
+
+/// The greatest resident size so far, or 0 where the system does not tell.
+pub(crate) fn peak_resident_bytes() -> u64 {
+    // Linux's `getrusage` also counts what the parent held when it forked, so it comes second.
+    let high_water_mark = fs::read_to_string("/proc/self/status").ok().and_then(|status| {
+        let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+        line.split_whitespace().next()?.parse::<u64>().ok()
+    });
+    high_water_mark.map_or_else(system::peak, |kibibytes| kibibytes * 1024)
+}
+
+/// Reads the resident size with one system call and no allocation.
+#[derive(Debug)]
+pub(super) struct Gauge(Option<File>);
+
+impl Gauge {
+    pub fn new() -> Self {
+        Self(File::open("/proc/self/statm").ok())
+    }
+
+    /// Without `/proc` the peak stands in, which errs on the safe side.
+    pub fn read(&self) -> u64 {
+        self.0.as_ref().and_then(system::resident).unwrap_or_else(system::peak)
+    }
+}
+
+#[cfg(unix)]
+mod system {
+    use std::fs::File;
+    use std::os::unix::fs::FileExt;
+
+    use crate::limits::machine::page_size;
+
+    pub fn resident(statm: &File) -> Option<u64> {
+        let mut buffer = [0; 64];
+        let length = statm.read_at(&mut buffer, 0).ok()?;
+        let pages = str::from_utf8(&buffer[..length]).ok()?.split(' ').nth(1)?;
+        Some(pages.parse::<u64>().ok()? * page_size()?)
+    }
+
+    pub fn peak() -> u64 {
+        // SAFETY: `rusage` holds only integers, so zeros are a valid value, and `getrusage` writes
+        // nowhere but into it.
+        let usage = unsafe {
+            let mut usage = std::mem::zeroed::<libc::rusage>();
+            libc::getrusage(libc::RUSAGE_SELF, &mut usage);
+            usage
+        };
+        let unit = if cfg!(target_vendor = "apple") { 1 } else { 1024 };
+        usage.ru_maxrss as u64 * unit
+    }
+}
+
+#[cfg(not(unix))]
+mod system {
+    pub fn resident(_: &std::fs::File) -> Option<u64> {
+        None
+    }
+
+    pub fn peak() -> u64 {
+        0
+    }
+}

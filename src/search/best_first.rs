@@ -1,0 +1,79 @@
+//! Best-first search.
+
+use std::convert::Infallible;
+
+use super::cursor::Cursor;
+use super::frontier::Frontier;
+use super::tree::{NodeId, Tree};
+use super::{Halt, Rank, Settings, Space};
+use crate::limits::Stop;
+
+pub(super) struct BestFirst<S: Space> {
+    pub tree: Tree<S>,
+    pub frontier: Frontier,
+    max_stored: u64,
+}
+
+/// The children of the node at the cursor did not fit.
+pub(super) struct Full {
+    /// That node, unless it is the root.
+    pub leaf: Option<NodeId>,
+}
+
+impl<S: Space> BestFirst<S> {
+    pub fn new(settings: &Settings) -> Self {
+        Self {
+            tree: Tree::new(&settings.budget),
+            frontier: Frontier::new(&settings.budget, settings.newest_first),
+            max_stored: settings.max_stored.unwrap_or(u64::MAX),
+        }
+    }
+
+    pub fn run(&mut self, cursor: &mut Cursor<S>) -> Result<Infallible, Halt> {
+        self.run_until_full(cursor)?;
+        Err(Stop::Memory.into())
+    }
+
+    pub fn run_until_full(&mut self, cursor: &mut Cursor<S>) -> Result<Full, Halt> {
+        let mut leaf = None;
+        loop {
+            if cursor.statistics.explored == 0 {
+                cursor.proceed()?;
+            } else {
+                leaf = Some(self.visit_best(cursor)?);
+            }
+            cursor.expand(false)?;
+            if self.store(&cursor.children.live).is_err() {
+                return Ok(Full { leaf });
+            }
+        }
+    }
+
+    /// Moves the cursor to the best leaf that is alive, and takes it from the frontier.
+    #[inline]
+    fn visit_best(&mut self, cursor: &mut Cursor<S>) -> Result<NodeId, Halt> {
+        loop {
+            cursor.level = self.frontier.best().ok_or(Halt::Exhausted)?.value;
+            cursor.proceed()?;
+            let leaf = self.frontier.pop(&mut self.tree.nodes);
+            if self.tree.visit(leaf, cursor)? {
+                return Ok(leaf);
+            }
+        }
+    }
+
+    #[inline]
+    fn store(&mut self, children: &[(Rank, S::Move)]) -> Result<(), Stop> {
+        if u64::from(self.tree.nodes.len()) + children.len() as u64 > self.max_stored {
+            return Err(Stop::Memory);
+        }
+        // The root takes a place too.
+        self.tree.nodes.reserve(children.len() + 1)?;
+        self.frontier.reserve(children.len())?;
+        for &(rank, edge) in children {
+            let child = self.tree.add_child(edge);
+            self.frontier.push(rank, child, &mut self.tree.nodes);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,142 @@
+//! The steps that every search is made of: each is counted, and keeps the limits.
+
+use super::progress::Reporter;
+use super::{Children, Expansion, Settings, Space};
+use crate::limits::{Poller, Stop};
+
+/// Why a search has returned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Halt {
+    /// The space's cursor is at a solution.
+    Solved,
+    /// The whole tree has been searched.
+    Exhausted,
+    /// As many nodes as were asked for have been generated. Only now can the search go on.
+    Paused,
+    Stopped(Stop),
+}
+
+impl From<Stop> for Halt {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Statistics {
+    /// The root and every child, dead or alive, each time that it is made.
+    pub generated: u64,
+    /// Nodes expanded, each time. A solution is not one.
+    pub explored: u64,
+    /// The part of `generated` that had been generated before.
+    pub regenerated: u64,
+    /// The thresholds that a linear-space search has worked under.
+    pub iterations: u64,
+    pub max_depth: u32,
+    /// How many nodes had been generated when `bounded` left best-first search.
+    pub switched_at: Option<u64>,
+}
+
+pub(super) struct Cursor<S: Space> {
+    pub space: S,
+    /// The children of the node that was expanded last.
+    pub children: Children<S::Move>,
+    pub statistics: Statistics,
+    pub depth: u32,
+    /// The rank or the threshold being worked on, for reports of progress.
+    pub level: u32,
+    /// Pause once this many nodes have been generated.
+    pub pause_at: u64,
+    pub poller: Poller,
+    reporter: Option<Reporter>,
+}
+
+impl<S: Space> Cursor<S> {
+    pub fn new(space: S, settings: &Settings) -> Self {
+        let reporter = |progress| Reporter::new(progress, settings.rank_scale);
+        Self {
+            space,
+            children: Children { live: Vec::new(), dead: 0 },
+            statistics: Statistics { generated: 1, ..Statistics::default() },
+            depth: 0,
+            level: 0,
+            pause_at: u64::MAX,
+            poller: Poller::new(&settings.budget),
+            reporter: settings.progress.clone().map(reporter),
+        }
+    }
+
+    /// Begins a turn of a search's loop, at a point from which it can be resumed.
+    #[inline]
+    pub fn proceed(&mut self) -> Result<(), Halt> {
+        if self.statistics.generated >= self.pause_at {
+            return Err(Halt::Paused);
+        }
+        Ok(self.keep_limits()?)
+    }
+
+    #[inline]
+    pub fn keep_limits(&mut self) -> Result<(), Stop> {
+        if !self.poller.is_due() {
+            return Ok(());
+        }
+        self.report();
+        self.poller.check(self.space.growing_bytes())
+    }
+
+    pub fn report(&mut self) {
+        if let Some(reporter) = &mut self.reporter {
+            reporter.report(&self.statistics, self.level);
+        }
+    }
+
+    /// Lists the children of the node at the cursor, which may have been expanded before.
+    #[inline]
+    pub fn expand(&mut self, again: bool) -> Result<(), Halt> {
+        self.children.live.clear();
+        self.children.dead = 0;
+        self.statistics.max_depth = self.statistics.max_depth.max(self.depth);
+        if self.space.expand(&mut self.children) == Expansion::Solution {
+            return Err(Halt::Solved);
+        }
+        let count = self.children.live.len() as u64 + u64::from(self.children.dead);
+        self.statistics.explored += 1;
+        self.statistics.generated += count;
+        self.statistics.regenerated += if again { count } else { 0 };
+        Ok(())
+    }
+
+    /// Puts the children in the order of a stack, with the one to take first at the end.
+    #[inline]
+    pub fn stack_children(&mut self, newest_first: bool) {
+        let live = &mut self.children.live;
+        if live.len() > 1 {
+            if !newest_first {
+                live.reverse();
+            }
+            live.sort_by_key(|&(rank, _)| std::cmp::Reverse(rank));
+        }
+    }
+
+    #[inline]
+    pub fn enter(&mut self, child: S::Move) -> bool {
+        let is_alive = self.space.enter(child);
+        self.depth += u32::from(is_alive);
+        is_alive
+    }
+
+    #[inline]
+    pub fn reenter(&mut self, child: S::Move, changes: &[S::Change]) {
+        self.space.reenter(child, changes);
+        self.depth += 1;
+    }
+
+    /// Goes up to the ancestor at `depth`.
+    #[inline]
+    pub fn retreat_to(&mut self, depth: u32) {
+        while self.depth > depth {
+            self.space.leave();
+            self.depth -= 1;
+        }
+    }
+}

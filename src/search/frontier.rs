@@ -1,0 +1,131 @@
+//! The leaves that wait to be expanded: a bucket queue for ranks of any size.
+
+use super::Rank;
+use super::arena::{Arena, WhenSpent};
+use super::tree::{NONE, Node, NodeId};
+use crate::limits::{Budget, Stop};
+
+const SLOTS: usize = 1 << 12;
+
+/// Nodes of one rank, chained through their `link`.
+#[derive(Clone, Copy)]
+struct Run {
+    rank: Rank,
+    node: NodeId,
+}
+
+/// Lowest rank first, and within a rank oldest or newest first.
+///
+/// A bucket is a run of nodes, and a heap orders the runs. A table with a slot for each rank finds
+/// the run to add to. Ranks are usually few and close, so that each has one run, the heap is tiny,
+/// and the queue costs nothing beyond the nodes' links. When two ranks do share a slot, the one
+/// that comes back starts a new run, and the heap keeps the runs of a rank in order.
+pub(super) struct Frontier {
+    /// A binary heap. A run's `node` is its oldest.
+    runs: Arena<Run>,
+    /// The runs that take more nodes. A run's `node` is the one to add behind: its newest in a
+    /// queue, and its oldest in a stack, whose other nodes follow that one newest first.
+    open: Box<[Run; SLOTS]>,
+    newest_first: bool,
+}
+
+impl Frontier {
+    pub fn new(budget: &Budget, newest_first: bool) -> Self {
+        Self {
+            runs: Arena::new(budget, WhenSpent::Overdraw),
+            open: Box::new([Run { rank: Rank::default(), node: NONE }; SLOTS]),
+            newest_first,
+        }
+    }
+
+    #[inline]
+    pub fn best(&self) -> Option<Rank> {
+        (self.runs.len() > 0).then(|| self.runs[0].rank)
+    }
+
+    /// Makes room for `more` nodes.
+    #[inline]
+    pub fn reserve(&mut self, more: usize) -> Result<(), Stop> {
+        self.runs.reserve(more)
+    }
+
+    /// Adds a node whose link is free. Room must have been reserved.
+    #[inline]
+    pub fn push<M: Copy>(&mut self, rank: Rank, node: NodeId, nodes: &mut Arena<Node<M>>) {
+        let open = &mut self.open[slot(rank)];
+        if open.node == NONE || open.rank != rank {
+            *open = Run { rank, node };
+            self.add_run(Run { rank, node });
+        } else if self.newest_first {
+            nodes[node].link = std::mem::replace(&mut nodes[open.node].link, node);
+        } else {
+            nodes[open.node].link = node;
+            open.node = node;
+        }
+    }
+
+    /// Takes the next node, and leaves its link free. There must be one.
+    #[inline]
+    pub fn pop<M: Copy>(&mut self, nodes: &mut Arena<Node<M>>) -> NodeId {
+        let Run { rank, node: oldest } = self.runs[0];
+        let next = std::mem::replace(&mut nodes[oldest].link, NONE);
+        if next == NONE {
+            let open = &mut self.open[slot(rank)];
+            if open.node == oldest {
+                open.node = NONE;
+            }
+            self.remove_best_run();
+        } else if self.newest_first {
+            nodes[oldest].link = std::mem::replace(&mut nodes[next].link, NONE);
+            return next;
+        } else {
+            self.runs[0].node = next;
+        }
+        oldest
+    }
+
+    #[inline]
+    fn key(&self, run: Run) -> u128 {
+        let age = if self.newest_first { !run.node } else { run.node };
+        u128::from(run.rank.value) << 64 | u128::from(run.rank.tie) << 32 | u128::from(age)
+    }
+
+    fn add_run(&mut self, run: Run) {
+        let mut hole = self.runs.push(run);
+        while hole > 0 {
+            let parent = (hole - 1) / 2;
+            if self.key(self.runs[parent]) < self.key(run) {
+                break;
+            }
+            self.runs[hole] = self.runs[parent];
+            hole = parent;
+        }
+        self.runs[hole] = run;
+    }
+
+    fn remove_best_run(&mut self) {
+        let Some(last) = self.runs.pop().filter(|_| self.runs.len() > 0) else { return };
+        let len = self.runs.len();
+        let mut hole = 0;
+        while hole < len / 2 {
+            let mut child = 2 * hole + 1;
+            if child + 1 < len && self.key(self.runs[child + 1]) < self.key(self.runs[child]) {
+                child += 1;
+            }
+            if self.key(last) < self.key(self.runs[child]) {
+                break;
+            }
+            self.runs[hole] = self.runs[child];
+            hole = child;
+        }
+        self.runs[hole] = last;
+    }
+}
+
+/// Multiplying by the golden ratio spreads ranks evenly, whatever their scale.
+#[inline]
+fn slot(rank: Rank) -> usize {
+    let mixed =
+        rank.value.wrapping_mul(0x9E37_79B1).wrapping_add(rank.tie.wrapping_mul(0x6A09_E667));
+    (mixed >> (u32::BITS - SLOTS.ilog2())) as usize
+}

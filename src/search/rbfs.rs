@@ -1,0 +1,102 @@
+//! Recursive best-first search (Korf, 1993), with the recursion on an explicit stack.
+
+use std::convert::Infallible;
+
+use super::cursor::Cursor;
+use super::{Halt, Space};
+
+/// A child of a node on the path.
+#[derive(Clone, Copy)]
+struct Entry<Move> {
+    edge: Move,
+    /// Its own value.
+    value: u32,
+    /// The lowest value that is known to wait below it. Higher than `value` once it has been
+    /// expanded and left.
+    stored: u32,
+}
+
+/// A node on the path.
+#[derive(Clone, Copy)]
+struct Frame {
+    /// Where its children begin among the entries. They are sorted, with the best at the end.
+    first: usize,
+    /// The best alternative elsewhere. The node is left when all its children are worse.
+    bound: u32,
+}
+
+pub(super) struct Rbfs<S: Space> {
+    frames: Vec<Frame>,
+    entries: Vec<Entry<S::Move>>,
+    newest_first: bool,
+}
+
+impl<S: Space> Rbfs<S> {
+    pub fn new(newest_first: bool) -> Self {
+        Self { frames: Vec::new(), entries: Vec::new(), newest_first }
+    }
+
+    pub fn run(&mut self, cursor: &mut Cursor<S>) -> Result<Infallible, Halt> {
+        if self.frames.is_empty() {
+            cursor.proceed()?;
+            cursor.level = cursor.space.rank().value;
+            cursor.statistics.iterations = 1;
+            self.expand(None, u32::MAX, cursor)?;
+        }
+        loop {
+            let Frame { first, bound } = *self.frames.last().ok_or(Halt::Exhausted)?;
+            let mut children = self.entries[first..].iter().rev();
+            let Some(&best) = children.next().filter(|best| best.stored <= bound) else {
+                self.back_up(first, cursor);
+                continue;
+            };
+            let bound = children.next().map_or(bound, |second| second.stored.min(bound));
+            cursor.proceed()?;
+            if best.stored > cursor.level {
+                cursor.level = best.stored;
+                cursor.statistics.iterations += 1;
+            }
+            if cursor.enter(best.edge) {
+                self.expand((best.stored > best.value).then_some(best.stored), bound, cursor)?;
+            } else {
+                self.entries.pop();
+            }
+        }
+    }
+
+    /// Expands the node at the cursor. If it was expanded before, its children inherit its value.
+    #[inline]
+    fn expand(
+        &mut self,
+        inherited: Option<u32>,
+        bound: u32,
+        cursor: &mut Cursor<S>,
+    ) -> Result<(), Halt> {
+        cursor.expand(inherited.is_some())?;
+        cursor.stack_children(self.newest_first);
+        let (budget, children) = (cursor.poller.budget(), &cursor.children.live);
+        budget.reserve(&mut self.frames, 1)?;
+        budget.reserve(&mut self.entries, children.len())?;
+        self.frames.push(Frame { first: self.entries.len(), bound });
+        let floor = inherited.unwrap_or(0);
+        for &(rank, edge) in children {
+            self.entries.push(Entry { edge, value: rank.value, stored: rank.value.max(floor) });
+        }
+        Ok(())
+    }
+
+    /// Leaves the node at the cursor, whose children begin at `first`. It takes the value of the
+    /// best of them, or is forgotten if it has none.
+    #[inline]
+    fn back_up(&mut self, first: usize, cursor: &mut Cursor<S>) {
+        let backed_up = self.entries[first..].last().map(|best| best.stored);
+        self.entries.truncate(first);
+        self.frames.pop();
+        let (Some(parent), Some(node)) = (self.frames.last(), self.entries.pop()) else { return };
+        cursor.retreat_to(cursor.depth - 1);
+        if let Some(stored) = backed_up {
+            let worse = self.entries[parent.first..].partition_point(|other| other.stored > stored);
+            self.entries.insert(parent.first + worse, Entry { stored, ..node });
+        }
+    }
+}

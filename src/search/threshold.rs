@@ -1,0 +1,56 @@
+//! The threshold of iterative deepening, raised so that the work about doubles.
+
+/// Iterations with fewer expansions than this are too cheap to hurry, and too small to judge by.
+const SMALL_WORK: u64 = 200;
+
+/// An iteration that does this many times the work of the last has been given too high a threshold.
+const OVERSHOOT: u64 = 8;
+
+/// Korf's IDA* raises the threshold to the lowest value that was cut off. Where nearly all values
+/// differ, that admits a node or two an iteration. So the step doubles while the work grows slowly,
+/// and halves when it grows fast; where Korf's rule grows the work well, this is Korf's rule.
+pub(super) struct Threshold {
+    value: u32,
+    /// What Korf's rule would have chosen.
+    least: u32,
+    step: u32,
+    /// Expansions in this iteration, and in the last.
+    work: u64,
+    last_work: u64,
+}
+
+impl Threshold {
+    pub fn new(value: u32) -> Self {
+        Self { value, least: value, step: 0, work: 0, last_work: 0 }
+    }
+
+    #[inline]
+    pub fn value(&self) -> u32 {
+        self.value
+    }
+
+    #[inline]
+    pub fn count_expansion(&mut self) {
+        self.work += 1;
+        if self.work == OVERSHOOT * self.last_work && self.value > self.least {
+            // Finish by Korf's rule. This iteration then counts as one that grew fast.
+            self.value = self.least;
+            self.step /= 2;
+        }
+    }
+
+    /// Begins an iteration. `least` is the lowest value that the last one cut off.
+    pub fn raise(&mut self, least: u32) {
+        let least_step = least.saturating_sub(self.value);
+        if self.work < SMALL_WORK {
+            self.step = 0;
+        } else if 2 * self.work < 3 * self.last_work {
+            self.step = self.step.max(least_step).saturating_mul(2);
+        } else if self.work > 3 * self.last_work {
+            self.step /= 2;
+        }
+        self.value = least.max(self.value.saturating_add(self.step));
+        self.least = least;
+        self.last_work = std::mem::take(&mut self.work);
+    }
+}
