@@ -29,5 +29,6 @@ pub mod cli;
 
 pub use limits::Cancel;
 pub use search::{Progress, Search};
+pub use solution::{Invalid, Link, Literal, Plan, Step, Valid};
 pub use syntax::{Diagnostic, DiagnosticKind, Reader, Source};
 pub use task::{Fact, Task};

@@ -1,0 +1,219 @@
+//! The meaning of a step's conditions and effects, as they were written.
+
+use super::formula::{Connective, Formula};
+use super::resolve::Resolved;
+use crate::limits::Stop;
+use crate::solution::plan::list;
+use crate::task::{
+    Atom, Condition, Cost, Effect, GroundAtom, ObjectId, Operator, Term, VariableId,
+};
+
+/// What a step does, with its variables bound.
+pub(super) enum Change {
+    Add(GroundAtom),
+    Delete(GroundAtom),
+    /// `None` where the task gives no value.
+    Cost(Option<f64>),
+}
+
+/// One step, and a `meaning` for each atom: its value in a state, or a fluent to stand for it.
+pub(super) struct Instance<'a, Meaning> {
+    resolved: &'a Resolved<'a>,
+    operator: &'a Operator,
+    /// Indexed by variable.
+    objects: Vec<Option<ObjectId>>,
+    meaning: Meaning,
+    /// Spares an allocation for each atom looked up.
+    scratch: GroundAtom,
+}
+
+impl<'a, Meaning: FnMut(&GroundAtom) -> Formula> Instance<'a, Meaning> {
+    pub fn new(resolved: &'a Resolved<'a>, step: usize, meaning: Meaning) -> Self {
+        let (operator, args) = &resolved.steps[step];
+        let objects = (0..operator.variables.len()).map(|index| args.get(index).copied()).collect();
+        let scratch = GroundAtom { predicate: Default::default(), args: Vec::new() };
+        Self { resolved, operator, objects, meaning, scratch }
+    }
+
+    pub fn precondition(&mut self) -> Result<Formula, Stop> {
+        self.condition(&self.operator.precondition)
+    }
+
+    /// Each change that the step may make, with the condition under which it does.
+    pub fn changes(&mut self) -> Result<Vec<(Formula, Change)>, Stop> {
+        let mut changes = Vec::new();
+        self.effect(&self.operator.effect, &Formula::Constant(true), &mut changes)?;
+        Ok(changes)
+    }
+
+    /// The smallest part of the precondition that is needed and false, if any is.
+    pub fn unmet(&mut self) -> Result<Option<String>, Stop> {
+        if self.precondition()?.constant() == Some(true) {
+            return Ok(None);
+        }
+        let mut unmet = None;
+        self.blame(&self.operator.precondition, &mut unmet)?;
+        Ok(unmet)
+    }
+
+    fn condition(&mut self, condition: &Condition) -> Result<Formula, Stop> {
+        self.resolved.meter.tick()?;
+        Ok(match condition {
+            Condition::Atom(atom) => {
+                self.bind(atom);
+                (self.meaning)(&self.scratch)
+            }
+            Condition::Equal(a, b) => Formula::Constant(self.object(a) == self.object(b)),
+            Condition::Fact(fact, args) => {
+                let names: Vec<&str> = args.iter().map(|arg| self.name(arg)).collect();
+                Formula::Constant(self.resolved.task.facts[fact.index()].procedure.holds(&names))
+            }
+            // Checked when the plan's names were resolved.
+            Condition::NewObject(..) => Formula::Constant(true),
+            Condition::Not(inner) => !self.condition(inner)?,
+            Condition::And(parts) => {
+                Connective::And.try_join(parts.iter().map(|part| self.condition(part)))?
+            }
+            Condition::Or(parts) => {
+                Connective::Or.try_join(parts.iter().map(|part| self.condition(part)))?
+            }
+            Condition::Exists(variables, body) => {
+                self.quantify(Connective::Or, variables, &mut |this| this.condition(body))?
+            }
+            Condition::Forall(variables, body) => {
+                self.quantify(Connective::And, variables, &mut |this| this.condition(body))?
+            }
+        })
+    }
+
+    /// Joins the values of `body` for every binding of `variables`.
+    fn quantify(
+        &mut self,
+        connective: Connective,
+        variables: &[VariableId],
+        body: &mut dyn FnMut(&mut Self) -> Result<Formula, Stop>,
+    ) -> Result<Formula, Stop> {
+        let Some((variable, rest)) = variables.split_first() else { return body(self) };
+        let outer = self.objects[variable.index()];
+        let range = self.resolved.range(&self.operator.variables[variable.index()]);
+        let whole = connective.try_join(range.map(|object| {
+            self.objects[variable.index()] = Some(object);
+            self.quantify(connective, rest, body)
+        }));
+        self.objects[variable.index()] = outer;
+        whole
+    }
+
+    fn effect(
+        &mut self,
+        effect: &Effect,
+        guard: &Formula,
+        changes: &mut Vec<(Formula, Change)>,
+    ) -> Result<(), Stop> {
+        self.resolved.meter.tick()?;
+        match effect {
+            Effect::Add(atom) => {
+                changes.push((guard.clone(), Change::Add(self.bind(atom).clone())))
+            }
+            Effect::Delete(atom) => {
+                changes.push((guard.clone(), Change::Delete(self.bind(atom).clone())));
+            }
+            Effect::Cost(cost) => changes.push((guard.clone(), Change::Cost(self.cost(cost)))),
+            Effect::And(parts) => {
+                parts.iter().try_for_each(|part| self.effect(part, guard, changes))?;
+            }
+            Effect::When(condition, inner) => {
+                let guard = Connective::And.join([guard.clone(), self.condition(condition)?]);
+                if guard.constant() != Some(false) {
+                    self.effect(inner, &guard, changes)?;
+                }
+            }
+            Effect::Forall(variables, inner) => {
+                self.quantify(Connective::And, variables, &mut |this| {
+                    this.effect(inner, guard, changes).map(|()| Formula::Constant(true))
+                })?;
+            }
+        }
+        Ok(())
+    }
+
+    fn cost(&self, cost: &Cost) -> Option<f64> {
+        match cost {
+            Cost::Constant(value) => Some(*value),
+            Cost::Function(function, args) => {
+                let args = args.iter().map(|arg| self.object(arg)).collect::<Option<_>>()?;
+                self.resolved.task.costs.as_ref()?.values.get(&(*function, args)).copied()
+            }
+        }
+    }
+
+    /// Evaluates a condition, and writes out the conjunct that makes it false.
+    fn blame(
+        &mut self,
+        condition: &Condition,
+        unmet: &mut Option<String>,
+    ) -> Result<Formula, Stop> {
+        let value = match condition {
+            Condition::And(parts) => {
+                Connective::And.try_join(parts.iter().map(|part| self.blame(part, unmet)))?
+            }
+            Condition::Forall(variables, body) => {
+                self.quantify(Connective::And, variables, &mut |this| this.blame(body, unmet))?
+            }
+            _ => self.condition(condition)?,
+        };
+        if value.constant() != Some(true) {
+            unmet.get_or_insert_with(|| self.text(condition));
+        }
+        Ok(value)
+    }
+
+    fn text(&self, condition: &Condition) -> String {
+        let task = self.resolved.task;
+        let terms = |head, args: &[Term]| list(head, args.iter().map(|arg| self.name(arg)));
+        let parts = |head, parts: &[Condition]| list(head, parts.iter().map(|it| self.text(it)));
+        let quantified = |head, variables: &[VariableId], body| {
+            let names: Vec<_> =
+                variables.iter().map(|&it| self.name(&Term::Variable(it))).collect();
+            list(head, [list(&names.join(" "), [""; 0]), self.text(body)])
+        };
+        match condition {
+            Condition::Atom(atom) => terms(task.predicates.name(atom.predicate), &atom.args),
+            Condition::Equal(a, b) => terms("=", &[*a, *b]),
+            Condition::Fact(fact, args) => terms(&task.facts[fact.index()].name, args),
+            Condition::NewObject(variable, _) => terms("new-object", &[Term::Variable(*variable)]),
+            Condition::Not(inner) => list("not", [self.text(inner)]),
+            Condition::And(conjuncts) => parts("and", conjuncts),
+            Condition::Or(disjuncts) => parts("or", disjuncts),
+            Condition::Exists(variables, body) => quantified("exists", variables, body),
+            Condition::Forall(variables, body) => quantified("forall", variables, body),
+        }
+    }
+
+    fn bind(&mut self, atom: &Atom) -> &GroundAtom {
+        self.scratch.predicate = atom.predicate;
+        self.scratch.args.clear();
+        for arg in &atom.args {
+            self.scratch.args.push(self.object(arg).expect("a task has no free variable"));
+        }
+        &self.scratch
+    }
+
+    /// `None` for a variable outside its quantifier.
+    fn object(&self, term: &Term) -> Option<ObjectId> {
+        match *term {
+            Term::Object(object) => Some(object),
+            Term::Variable(variable) => self.objects[variable.index()],
+        }
+    }
+
+    fn name(&self, term: &Term) -> &'a str {
+        match *term {
+            Term::Object(object) => self.resolved.name(object),
+            Term::Variable(variable) => match self.objects[variable.index()] {
+                Some(object) => self.resolved.name(object),
+                None => &self.operator.variables[variable.index()].name,
+            },
+        }
+    }
+}
