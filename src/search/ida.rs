@@ -22,18 +22,20 @@ impl<S: Space> Ida<S> {
 
     pub fn run(&mut self, cursor: &mut Cursor<S>) -> Result<Infallible, Halt> {
         loop {
-            let mut backed_up = None;
-            if self.has_begun {
-                let least = self.contour.finish(&mut self.threshold, cursor)?;
-                backed_up = Some(least.ok_or(Halt::Exhausted)?);
-            }
-            cursor.proceed()?;
-            if let Some(least) = backed_up {
+            let searched_below = if self.has_begun {
+                let backed_up = self.contour.finish(&mut self.threshold, cursor)?;
+                let least = backed_up.ok_or(Halt::Exhausted)?;
+                cursor.proceed()?;
                 self.threshold.raise(least);
-            }
-            self.has_begun = true;
+                Some(least)
+            } else {
+                cursor.proceed()?;
+                self.has_begun = true;
+                // `bounded` comes here if it has expanded the root and cannot store the children.
+                (cursor.statistics.explored > 0).then_some(0)
+            };
             cursor.statistics.iterations += 1;
-            self.contour.begin(backed_up, &mut self.threshold, cursor)?;
+            self.contour.begin(searched_below, &mut self.threshold, cursor)?;
         }
     }
 }

@@ -25,3 +25,6 @@ pub(crate) use searcher::Searcher;
 pub use settings::Search;
 pub(crate) use settings::Settings;
 pub(crate) use space::{Children, Expansion, Rank, Space};
+
+#[cfg(test)]
+mod tests;

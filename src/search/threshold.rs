@@ -1,7 +1,7 @@
 //! The threshold of iterative deepening, raised so that the work about doubles.
 
-/// Iterations with fewer expansions than this are too cheap to hurry, and too small to judge by.
-const SMALL_WORK: u64 = 200;
+/// Until this many expansions, iterations are too cheap to hurry and too small to judge by.
+const SMALL_WORK: u64 = 1000;
 
 /// An iteration that does this many times the work of the last has been given too high a threshold.
 const OVERSHOOT: u64 = 8;
@@ -14,14 +14,15 @@ pub(super) struct Threshold {
     /// What Korf's rule would have chosen.
     least: u32,
     step: u32,
-    /// Expansions in this iteration, and in the last.
+    /// Expansions in this iteration, in the last, and in all.
     work: u64,
     last_work: u64,
+    total_work: u64,
 }
 
 impl Threshold {
     pub fn new(value: u32) -> Self {
-        Self { value, least: value, step: 0, work: 0, last_work: 0 }
+        Self { value, least: value, step: 0, work: 0, last_work: 0, total_work: 0 }
     }
 
     #[inline]
@@ -42,7 +43,8 @@ impl Threshold {
     /// Begins an iteration. `least` is the lowest value that the last one cut off.
     pub fn raise(&mut self, least: u32) {
         let least_step = least.saturating_sub(self.value);
-        if self.work < SMALL_WORK {
+        self.total_work += self.work;
+        if self.total_work < SMALL_WORK {
             self.step = 0;
         } else if 2 * self.work < 3 * self.last_work {
             self.step = self.step.max(least_step).saturating_mul(2);
