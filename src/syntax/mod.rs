@@ -1,8 +1,9 @@
 //! Text to task: s-expressions with spans, PDDL, UCPOP's language and diagnostics.
 //!
 //! A [`Source`] is decoded text. `sexp` turns it into trees that remember their place, and `pddl`
-//! checks those and interns them as a task. On the way, what goes wrong is a cheap `note::Note`;
-//! the [`Reader`] gives it its line and column as a [`Diagnostic`].
+//! checks those and interns them as a task; `ucpop` first rewrites its trees as PDDL's. On the way,
+//! what goes wrong is a cheap `note::Note`, and the [`Reader`] gives it its line and column as a
+//! [`Diagnostic`].
 
 mod diagnostic;
 pub(crate) mod examples;
@@ -14,6 +15,7 @@ mod pddl;
 mod reader;
 mod sexp;
 mod source;
+mod ucpop;
 
 pub use diagnostic::{Diagnostic, DiagnosticKind};
 pub(crate) use note::unknown_name;

@@ -1,8 +1,8 @@
 //! What the reader has to say, before it is given a line and a column.
 
 use super::{Diagnostic, DiagnosticKind, Source, limits};
-use crate::limits::{Budget, Stop};
-use std::cell::{Cell, RefCell};
+use crate::limits::{Budget, Poller, Stop};
+use std::cell::RefCell;
 use std::fmt::Display;
 
 /// Some bytes of one source.
@@ -58,15 +58,14 @@ pub(super) enum Error {
 pub(super) type Result<T> = std::result::Result<T, Error>;
 
 /// Gathers the warnings of one reading, and watches its budget.
-pub(super) struct Log<'a> {
-    budget: &'a Budget,
-    work: Cell<u32>,
+pub(super) struct Log {
+    poller: RefCell<Poller>,
     warnings: RefCell<Vec<Note>>,
 }
 
-impl<'a> Log<'a> {
-    pub fn new(budget: &'a Budget) -> Self {
-        Self { budget, work: Cell::new(0), warnings: RefCell::default() }
+impl Log {
+    pub fn new(budget: &Budget) -> Self {
+        Self { poller: RefCell::new(Poller::new(budget)), warnings: RefCell::default() }
     }
 
     /// Keeps the first warning with each message.
@@ -81,13 +80,7 @@ impl<'a> Log<'a> {
     /// Counts one small piece of work.
     #[inline]
     pub fn tick(&self) -> Result<()> {
-        let work = self.work.get().wrapping_add(1);
-        self.work.set(work);
-        if work.is_multiple_of(4096) { self.check() } else { Ok(()) }
-    }
-
-    pub fn check(&self) -> Result<()> {
-        self.budget.check().map_err(Error::Stop)
+        self.poller.borrow_mut().tick().map_err(Error::Stop)
     }
 
     /// The warnings in the order of the text.

@@ -3,7 +3,7 @@
 use super::facts::Registry;
 use super::lexer::Language;
 use super::note::{self, Error, Log, Span};
-use super::{Diagnostic, DiagnosticKind, Source, pddl, sexp, source};
+use super::{Diagnostic, DiagnosticKind, Source, pddl, sexp, source, ucpop};
 use crate::limits::{Budget, Stop};
 use crate::task::{Fact, Task};
 use bumpalo::Bump;
@@ -110,20 +110,30 @@ impl Reader {
     fn task(&self, sources: &[Source], log: &Log) -> note::Result<Task> {
         let arena = Bump::new();
         let mut forms = Vec::new();
+        let mut languages = Vec::new();
         for (index, source) in (0..).zip(sources) {
             let start = Span { source: index, ..Span::default() };
             if let Some(oddity) = source.oddity {
                 log.warn(start, oddity);
             }
-            let read = sexp::parse(source.text(), index, Language::of(source.text()), &arena, log)?;
+            let language = Language::of(source.text());
+            let read = sexp::parse(source.text(), index, language, &arena, log)?;
+            languages.push(language);
             if read.is_empty() {
                 return Err(start.error("the file is empty: it holds no domain and no problem"));
+            } else if language != languages[0] {
+                return Err(start.error("PDDL and UCPOP's language cannot be mixed in one task"));
             }
             forms.extend_from_slice(read);
         }
-        let (domain, problem) =
-            pddl::Definitions::find(&forms, log)?.choose(self.problem.as_deref(), log)?;
-        pddl::task(domain, problem, &self.facts, log)
+        let wanted = self.problem.as_deref();
+        if languages[0] == Language::Ucpop {
+            return ucpop::task(&forms, wanted, &self.facts, &arena, log);
+        }
+        let definitions = pddl::Definitions::find(&forms, log)?;
+        let problem = definitions.problem(wanted)?;
+        let domain = definitions.domain_of(problem, log)?;
+        pddl::task(domain, problem, &pddl::Sections::sort(domain, problem, log)?, &self.facts, log)
     }
 }
 

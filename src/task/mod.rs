@@ -36,6 +36,9 @@ pub struct Task {
     pub(crate) facts: Vec<DeclaredFact>,
     /// `None` when the task has no action costs, so that every step costs one.
     pub(crate) costs: Option<Costs>,
+    /// Why a plan might need objects that the task lacks, as UCPOP's language allows. When this is
+    /// set, a search that finds no plan has not proved that there is none.
+    pub(crate) missing_objects: Option<String>,
 }
 
 /// An action schema.

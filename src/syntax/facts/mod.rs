@@ -1,13 +1,13 @@
 //! The procedures behind facts: built in, written as a formula, or registered by a caller.
 
-mod arithmetic;
 mod formula;
+mod linear;
 
-pub(super) use arithmetic::integer;
 pub(super) use formula::{Argument, Formula};
+pub(super) use linear::{Linear, Sign, integer};
 
 use crate::task::Fact;
-use arithmetic::BUILT_IN;
+use linear::BUILT_IN;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -36,11 +36,12 @@ impl Registry {
         if let Some(fact) = self.registered.get(name) {
             return Some(Procedure { fact: fact.clone(), arity: None });
         }
-        let &(_, fact) = BUILT_IN.iter().find(|(known, _)| *known == name)?;
-        Some(Procedure { fact: Arc::new(fact), arity: Some(fact.arity()) })
+        let &(_, weights, constant, sign) = BUILT_IN.iter().find(|(known, ..)| *known == name)?;
+        let fact = Arc::new(Linear { weights: weights.to_vec(), constant, sign });
+        Some(Procedure { fact, arity: Some(weights.len()) })
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.registered.keys().map(String::as_str).chain(BUILT_IN.iter().map(|&(name, _)| name))
+        self.registered.keys().map(String::as_str).chain(BUILT_IN.iter().map(|&(name, ..)| name))
     }
 }

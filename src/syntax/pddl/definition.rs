@@ -60,18 +60,12 @@ impl<'a> Definitions<'a> {
         Ok(())
     }
 
-    /// The domain and the problem to read.
-    pub fn choose(
-        &self,
-        wanted: Option<&str>,
-        log: &Log,
-    ) -> Result<(Definition<'a>, Definition<'a>)> {
-        let problem = self.problem(wanted)?;
+    pub fn domain_of(&self, problem: Definition, log: &Log) -> Result<Definition<'a>> {
         let named = match problem.domain {
             Some(name) => only(&self.domains, name.text)?,
             None => None,
         };
-        let domain = match (named, self.domains.as_slice(), problem.domain) {
+        Ok(match (named, self.domains.as_slice(), problem.domain) {
             (Some(domain), ..) => domain,
             (_, [], _) => {
                 let message = format!("problem {} needs a domain, and none is given", problem.name);
@@ -90,11 +84,11 @@ impl<'a> Definitions<'a> {
             }
             (_, domains, Some(name)) => return Err(name.unknown("domain", names(domains))),
             (_, _, None) => return Err(problem.name.span.error("the problem has no `:domain`")),
-        };
-        Ok((domain, problem))
+        })
     }
 
-    fn problem(&self, wanted: Option<&str>) -> Result<Definition<'a>> {
+    /// The problem of this name, or else the only one.
+    pub fn problem(&self, wanted: Option<&str>) -> Result<Definition<'a>> {
         match (wanted, self.problems.as_slice()) {
             (_, []) => {
                 let span = self.domains.first().map_or(Span::default(), |domain| domain.name.span);

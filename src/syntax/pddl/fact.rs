@@ -31,11 +31,11 @@ pub(super) struct Facts<'a> {
     extent: Extent,
     registry: &'a Registry,
     universe: &'a Universe<'a>,
-    log: &'a Log<'a>,
+    log: &'a Log,
 }
 
 impl<'a> Facts<'a> {
-    pub fn new(registry: &'a Registry, universe: &'a Universe<'a>, log: &'a Log<'a>) -> Self {
+    pub fn new(registry: &'a Registry, universe: &'a Universe<'a>, log: &'a Log) -> Self {
         let (declared, parameters, extent) = Default::default();
         Self { declared, parameters, extent, registry, universe, log }
     }

@@ -13,6 +13,7 @@ mod typed_list;
 mod universe;
 
 pub(super) use definition::{Definition, Definitions};
+pub(super) use sections::Sections;
 
 use super::facts::Registry;
 use super::note::{Log, Result};
@@ -21,7 +22,7 @@ use action::Action;
 use condition::Scope;
 use relations::Relations;
 use requirements::Requirements;
-use sections::Sections;
+
 use std::cell::Cell;
 use universe::Universe;
 
@@ -30,7 +31,7 @@ struct Context<'a> {
     universe: Universe<'a>,
     relations: Relations<'a>,
     requirements: &'a Requirements<'a>,
-    log: &'a Log<'a>,
+    log: &'a Log,
     /// How far the task has come towards `limits::INLINED`.
     inlined: Cell<usize>,
     /// How far the task has come towards `limits::EXPANDED`.
@@ -41,15 +42,15 @@ struct Context<'a> {
 pub(super) fn task(
     domain: Definition,
     problem: Definition,
+    sections: &Sections,
     registry: &Registry,
     log: &Log,
 ) -> Result<Task> {
-    let sections = Sections::sort(domain, problem, log)?;
     let requirements = Requirements::read(&sections.requirements, log)?;
     let actions = Action::read_all(&sections.actions, log)?;
 
     // A type's objects are fixed before any variable refers to them.
-    let mut universe = Universe::declare(&sections, &requirements, log)?;
+    let mut universe = Universe::declare(sections, &requirements, log)?;
     if fact::declares_new_object(&sections.facts, registry) {
         for action in &actions {
             action.add_placeholders(&mut universe)?;
@@ -57,7 +58,7 @@ pub(super) fn task(
     }
     universe.close()?;
 
-    let relations = Relations::declare(&sections, &universe, registry, &requirements, log)?;
+    let relations = Relations::declare(sections, &universe, registry, &requirements, log)?;
     let (inlined, expanded, has_costs) = Default::default();
     let context = Context {
         universe,
@@ -88,5 +89,6 @@ pub(super) fn task(
         goal: Operator { name: "*end*".to_owned(), ..goal },
         facts: relations.facts,
         costs: has_costs.get().then_some(costs),
+        missing_objects: None,
     })
 }

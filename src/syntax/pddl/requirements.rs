@@ -51,11 +51,11 @@ const OTHERS: [&str; 13] = [
 pub(super) struct Requirements<'a> {
     /// Whether each feature is declared, or has been warned of.
     settled: [Cell<bool>; DECLARED_BY.len()],
-    log: &'a Log<'a>,
+    log: &'a Log,
 }
 
 impl<'a> Requirements<'a> {
-    pub fn read(sections: &[Form], log: &'a Log<'a>) -> Result<Self> {
+    pub fn read(sections: &[Form], log: &'a Log) -> Result<Self> {
         let mut settled = [false; DECLARED_BY.len()];
         let known = || DECLARED_BY.into_iter().flatten().copied().chain(OTHERS);
         for item in sections.iter().flat_map(|section| section.args) {

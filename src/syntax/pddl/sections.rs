@@ -2,7 +2,7 @@
 
 use super::Definition;
 use crate::syntax::note::{Error, Log, Result};
-use crate::syntax::sexp::Form;
+use crate::syntax::sexp::{Form, Name};
 
 const DOMAIN: [&str; 8] = [
     ":requirements",
@@ -17,7 +17,9 @@ const DOMAIN: [&str; 8] = [
 const PROBLEM: [&str; 6] = [":domain", ":requirements", ":objects", ":init", ":goal", ":metric"];
 
 #[derive(Default)]
-pub(super) struct Sections<'a> {
+pub struct Sections<'a> {
+    /// Objects that need no declaration, each as often as it is used.
+    pub undeclared: Vec<Name<'a>>,
     pub requirements: Vec<Form<'a>>,
     pub types: Vec<Form<'a>>,
     pub constants: Vec<Form<'a>>,

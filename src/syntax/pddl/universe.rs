@@ -34,14 +34,14 @@ pub(super) struct Universe<'a> {
     type_ids: FxHashMap<&'a str, usize>,
     unions: RefCell<FxHashMap<Vec<usize>, Arc<ObjectSet>>>,
     requirements: &'a Requirements<'a>,
-    log: &'a Log<'a>,
+    log: &'a Log,
 }
 
 impl<'a> Universe<'a> {
     pub fn declare(
         sections: &Sections<'a>,
         requirements: &'a Requirements<'a>,
-        log: &'a Log<'a>,
+        log: &'a Log,
     ) -> Result<Self> {
         let mut universe = Self {
             objects: Names::default(),
@@ -54,6 +54,11 @@ impl<'a> Universe<'a> {
             log,
         };
         universe.declare_types(&sections.types)?;
+        for &name in &sections.undeclared {
+            if universe.objects.id(name.text).is_none() {
+                universe.declare_object(name, &[])?;
+            }
+        }
         universe.declare_objects(&sections.constants)?;
         universe.constants = universe.objects.len();
         universe.declare_objects(&sections.objects)?;
