@@ -1,3 +1,8 @@
 //! The `zpop` command.
 
-fn main() {}
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() {
+    zpop::cli::main()
+}

@@ -1,1 +1,54 @@
 //! Arguments, terminal output and exit codes.
+
+mod exit;
+mod input;
+mod limits;
+mod output;
+mod validate;
+mod watch;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use clap_complete::Shell;
+use exit::{Exit, Failure};
+use std::time::Instant;
+
+const EXAMPLES: &str = "\
+Examples:
+  zpop solve --example trains3
+  zpop solve domain.pddl problem.pddl --time-limit 10s --plan-file plan.txt
+  zpop solve domain.pddl problem.pddl --format html > plan.html
+  zpop analyze domain.pddl problem.pddl
+  zpop validate domain.pddl problem.pddl plan.txt";
+
+/// A fast partial-order planner for PDDL.
+#[derive(Parser)]
+#[command(name = "zpop", version, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Check a sequential plan, or every order of a partial one
+    Validate(validate::Args),
+    /// Print a script that completes zpop's commands in a shell
+    #[command(after_help = "Example:\n  source <(zpop completions bash)")]
+    Completions { shell: Shell },
+}
+
+/// Runs the command line, and ends the process without freeing anything.
+pub fn main() -> ! {
+    let started = Instant::now();
+    exit::finish(match Cli::parse().command {
+        Command::Validate(args) => validate::run(&args, started),
+        Command::Completions { shell } => completions(shell),
+    })
+}
+
+fn completions(shell: Shell) -> Result<Exit, Failure> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "zpop", &mut script);
+    output::print(script)?;
+    Ok(Exit::Success)
+}

@@ -3,6 +3,9 @@
 use super::order::{Order, depths};
 use std::fmt::{self, Display, Formatter};
 
+/// A partial order takes a bit for each pair of steps, so a plan that is read has a limit.
+pub(super) const MOST_UNORDERED_STEPS: usize = 20_000;
+
 /// A partial-order plan: steps, the orderings between them, and the causal links that say what
 /// each step is for.
 ///
@@ -115,8 +118,15 @@ impl Plan {
     }
 
     /// Whether the steps can run only as they are listed.
-    pub(super) fn is_sequential(&self) -> bool {
+    pub(crate) fn is_sequential(&self) -> bool {
         self.orderings.iter().copied().eq((1..self.steps.len()).map(|step| (step - 1, step)))
+    }
+
+    /// `3 steps, cost 3`.
+    pub(crate) fn size(&self, cost: Option<f64>) -> String {
+        let (steps, cost) = (self.steps.len(), cost.map(|cost| cost.to_string()));
+        let s = if steps == 1 { "" } else { "s" };
+        format!("{steps} step{s}, cost {}", cost.as_deref().unwrap_or("unknown"))
     }
 
     /// `step 2 (puton b c table)`, or `absent` in the place of no step.

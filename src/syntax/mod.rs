@@ -18,6 +18,7 @@ mod source;
 mod ucpop;
 
 pub use diagnostic::{Diagnostic, DiagnosticKind};
+pub(crate) use lexer::{Language, Lexer, Token};
 pub(crate) use note::unknown_name;
 pub(crate) use reader::ReadError;
 pub use reader::Reader;

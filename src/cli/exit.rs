@@ -1,0 +1,73 @@
+//! How a command ends.
+
+use super::output;
+use crate::limits::Stop;
+use crate::syntax::{Diagnostic, DiagnosticKind};
+use std::fmt::Display;
+
+/// Fast Downward's exit codes, which experiment scripts already know, and the shell's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Exit {
+    Success = 0,
+    InvalidPlan = 1,
+    Usage = 2,
+    Unsolvable = 11,
+    Incomplete = 12,
+    MemoryLimit = 22,
+    TimeLimit = 23,
+    /// A result that could not be written, or a fault in zpop itself.
+    Critical = 32,
+    BadInput = 33,
+    Unsupported = 34,
+    Interrupted = 130,
+}
+
+impl From<Stop> for Exit {
+    fn from(stop: Stop) -> Self {
+        match stop {
+            Stop::Time => Self::TimeLimit,
+            Stop::Memory => Self::MemoryLimit,
+            Stop::Interrupted => Self::Interrupted,
+        }
+    }
+}
+
+/// A message for standard error, and the code to end with.
+#[derive(Debug)]
+pub(super) struct Failure {
+    exit: Exit,
+    message: String,
+}
+
+impl Failure {
+    pub fn new(exit: Exit, cause: impl Display) -> Self {
+        Self { exit, message: format!("error: {cause}") }
+    }
+}
+
+impl From<Diagnostic> for Failure {
+    fn from(diagnostic: Diagnostic) -> Self {
+        let unsupported = diagnostic.kind() == DiagnosticKind::Unsupported;
+        let exit = if unsupported { Exit::Unsupported } else { Exit::BadInput };
+        Self { exit, message: diagnostic.to_string() }
+    }
+}
+
+impl From<Stop> for Failure {
+    fn from(stop: Stop) -> Self {
+        let cause = match stop {
+            Stop::Time => "the time limit was reached",
+            Stop::Memory => "the memory limit was reached",
+            Stop::Interrupted => "interrupted",
+        };
+        Self::new(stop.into(), cause)
+    }
+}
+
+pub(super) fn finish(result: Result<Exit, Failure>) -> ! {
+    let exit = result.unwrap_or_else(|failure| {
+        output::note(failure.message);
+        failure.exit
+    });
+    std::process::exit(exit as i32)
+}

@@ -1,0 +1,68 @@
+//! The arguments that name a task.
+
+use super::{Exit, Failure, output};
+use crate::limits::{Budget, Stop};
+use crate::syntax::examples::{EXAMPLES, Example};
+use crate::syntax::{ReadError, Reader, Source};
+use crate::task::Task;
+use clap::ValueHint;
+use clap::builder::PossibleValuesParser;
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args, Clone)]
+pub(super) struct Input {
+    /// A domain and a problem in either order, or one file with both; `-` is standard input
+    #[arg(value_name = "FILE", required_unless_present = "example", value_hint = ValueHint::FilePath)]
+    pub files: Vec<PathBuf>,
+
+    /// Which problem to take, when the files hold several
+    #[arg(long, value_name = "NAME")]
+    problem: Option<String>,
+
+    /// Take one of the paper's problems, which are built in
+    #[arg(long, value_name = "NAME", ignore_case = true, hide_possible_values = true)]
+    #[arg(value_parser = PossibleValuesParser::new(EXAMPLES.iter().map(|example| example.name)))]
+    example: Option<String>,
+}
+
+impl Input {
+    pub fn names_a_task(&self) -> bool {
+        self.example.is_some() || !self.files.is_empty()
+    }
+
+    /// Reads the task, and prints the warnings about it.
+    pub fn read(&self, budget: &Budget) -> Result<Result<Task, Stop>, Failure> {
+        let sources = match (self.example.as_deref().and_then(Example::named), &self.files[..]) {
+            (Some(example), []) => example.sources().into(),
+            (None, files @ [_, ..]) => {
+                at_most_one_stdin(files)?;
+                files.iter().map(|file| source(file)).collect::<Result<Vec<_>, _>>()?
+            }
+            _ => return Err(Failure::new(Exit::Usage, "give files or --example, not both")),
+        };
+        let reader = self.problem.iter().fold(Reader::new(), Reader::problem);
+        match reader.read_within(&sources, budget) {
+            Ok((task, warnings)) => {
+                warnings.iter().for_each(output::note);
+                Ok(Ok(task))
+            }
+            Err(ReadError::Stop(stop)) => Ok(Err(stop)),
+            Err(ReadError::Input(diagnostic)) => Err(diagnostic.into()),
+        }
+    }
+}
+
+pub(super) fn source(file: &Path) -> Result<Source, Failure> {
+    Ok(if file == "-" {
+        Source::from_reader("<stdin>", std::io::stdin().lock())?
+    } else {
+        Source::read(file)?
+    })
+}
+
+pub(super) fn at_most_one_stdin(files: &[PathBuf]) -> Result<(), Failure> {
+    if files.iter().filter(|&file| file == "-").count() > 1 {
+        return Err(Failure::new(Exit::Usage, "`-` may be given only once"));
+    }
+    Ok(())
+}

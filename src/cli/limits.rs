@@ -1,0 +1,73 @@
+//! The arguments that limit time and memory.
+
+use crate::limits::{Budget, Cancel, default_memory_limit};
+use std::time::{Duration, Instant};
+
+#[derive(clap::Args, Clone)]
+#[command(next_help_heading = "Limits")]
+pub(super) struct Limits {
+    /// Wall time from the start of the process: 500ms, 10s, 1.5h; a bare number is seconds
+    #[arg(long, value_name = "TIME", value_parser = duration)]
+    time_limit: Option<Duration>,
+
+    /// Resident memory of the whole process: 64M, 2G [default: half of what the machine allows]
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    memory_limit: Option<u64>,
+}
+
+impl Limits {
+    pub fn budget(&self, started: Instant) -> Budget {
+        let deadline = self.time_limit.and_then(|limit| started.checked_add(limit));
+        Budget::new(deadline, self.memory_limit.or_else(default_memory_limit), Cancel::default())
+    }
+}
+
+pub(super) fn duration(text: &str) -> Result<Duration, String> {
+    let parsed = match text.trim().parse() {
+        Ok(seconds) => Duration::try_from_secs_f64(seconds).ok(),
+        // To humantime a capital M is a month, which nobody means.
+        Err(_) => humantime::parse_duration(&text.to_lowercase()).ok(),
+    };
+    parsed.ok_or_else(|| "expected a time such as 500ms, 10s, 5m or 1.5h".to_owned())
+}
+
+/// Bytes, from a number with a unit. `K`, `KB` and `KiB` all mean 1024, and so on upwards.
+pub(super) fn size(text: &str) -> Result<u64, String> {
+    let text = text.trim().to_lowercase();
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let power = match unit.strip_suffix("ib").or(unit.strip_suffix('b')).unwrap_or(unit) {
+        "" => Some(0),
+        letter => (1..).zip(["k", "m", "g", "t"]).find(|&(_, it)| it == letter).map(|it| it.0),
+    };
+    match (number.trim().parse::<f64>(), power) {
+        (Ok(number), Some(power)) if number >= 0.0 => Ok((number * 1024_f64.powi(power)) as u64),
+        _ => Err("expected a size such as 64M, 2G or 1.5GiB".to_owned()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn times_take_units_and_fractions() {
+        let cases = [("10s", 10_000), ("0.25", 250), ("1.5s", 1500), ("2M", 120_000)];
+        for (text, millis) in cases.into_iter().chain([("1h 30min", 5_400_000), ("5ms", 5)]) {
+            assert_eq!(duration(text), Ok(Duration::from_millis(millis)), "{text}");
+        }
+        for text in ["", "-1", "nan", "inf", "soon", "1,5s"] {
+            assert!(duration(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn sizes_are_in_powers_of_1024() {
+        let cases = [("64M", 64 << 20), ("2g", 2 << 30), ("1.5 GiB", 3 << 29), ("8kb", 8192)];
+        for (text, bytes) in cases.into_iter().chain([("4096", 4096), ("1T", 1 << 40)]) {
+            assert_eq!(size(text), Ok(bytes), "{text}");
+        }
+        for text in ["", "M", "-1G", "2X", "1,5G", "inf", "1e3"] {
+            assert!(size(text).is_err(), "{text}");
+        }
+    }
+}
