@@ -30,5 +30,5 @@ pub mod cli;
 pub use limits::Cancel;
 pub use search::{Progress, Search};
 pub use solution::{Invalid, Link, Literal, Plan, Step, Valid};
-pub use syntax::{Diagnostic, DiagnosticKind, Reader, Source};
+pub use syntax::{Diagnostic, DiagnosticKind, Reader, Source, TaskBuilder};
 pub use task::{Fact, Task};

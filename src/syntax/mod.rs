@@ -5,6 +5,7 @@
 //! what goes wrong is a cheap `note::Note`, and the [`Reader`] gives it its line and column as a
 //! [`Diagnostic`].
 
+mod builder;
 mod diagnostic;
 pub(crate) mod examples;
 mod facts;
@@ -15,8 +16,11 @@ mod pddl;
 mod reader;
 mod sexp;
 mod source;
+#[cfg(test)]
+mod tests;
 mod ucpop;
 
+pub use builder::TaskBuilder;
 pub use diagnostic::{Diagnostic, DiagnosticKind};
 pub(crate) use lexer::{Language, Lexer, Token};
 pub(crate) use note::unknown_name;

@@ -2,6 +2,7 @@
 
 mod action;
 mod condition;
+mod defined_cost;
 mod definition;
 mod effect;
 mod fact;
@@ -78,7 +79,7 @@ pub(super) fn task(
     problem::check_metric(&sections.metrics, &context)?;
 
     let Context { universe, relations, has_costs, .. } = context;
-    Ok(Task {
+    let mut task = Task {
         domain: domain.name.text.to_owned(),
         problem: problem.name.text.to_owned(),
         objects: universe.objects,
@@ -90,5 +91,7 @@ pub(super) fn task(
         facts: relations.facts,
         costs: has_costs.get().then_some(costs),
         missing_objects: None,
-    })
+    };
+    defined_cost::require(&mut task, log)?;
+    Ok(task)
 }

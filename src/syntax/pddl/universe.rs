@@ -69,7 +69,9 @@ impl<'a> Universe<'a> {
         let mut declared = Vec::new();
         for section in sections {
             self.requirements.used(Feature::Typing, section.head.span);
-            for (item, kind) in typed_list::split(section.args, |_| true, self.log)? {
+            for (item, kind) in
+                typed_list::split(section.args, |next| next.as_word() != Some("-"), self.log)?
+            {
                 declared.push((
                     item.name("a type")?,
                     kind.map(type_names).transpose()?.unwrap_or_default(),

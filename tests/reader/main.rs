@@ -1,0 +1,3 @@
+//! The reader, as a library user meets it.
+
+mod suites;
