@@ -4,9 +4,11 @@ mod from_complete;
 mod json;
 mod order;
 mod plan;
+mod render;
 mod sequence;
 mod validate;
 
 pub(crate) use json::{FORMAT_VERSION, JsonPlan, serialize_cost};
 pub use plan::{Link, Literal, Plan, Step};
+pub(crate) use render::Picture;
 pub use validate::{Invalid, Valid};

@@ -44,7 +44,7 @@ pub struct Link {
 }
 
 /// An atom or its negation. It displays as `(on c a)` or `(not (on c a))`.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub struct Literal {
     /// `false` for a negation.
@@ -138,8 +138,7 @@ impl Plan {
 
 impl Link {
     fn sort_key(&self) -> impl Ord {
-        let Literal { positive, predicate, args } = &self.condition;
-        (self.to.unwrap_or(usize::MAX), self.from, predicate, args, positive)
+        (self.to.unwrap_or(usize::MAX), self.from, &self.condition)
     }
 }
 
