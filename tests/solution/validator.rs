@@ -1,0 +1,158 @@
+//! What the validator says of particular plans.
+
+use crate::validate;
+use serde_json::{Value, json};
+
+const TRIP: &str = "
+    (define (domain trip) (:requirements :adl :action-costs) (:types car town)
+      (:predicates (at ?c - car ?t - town) (road ?a ?b - town) (dirty ?c - car))
+      (:functions (total-cost) (miles ?a ?b - town))
+      (:action drive :parameters (?c - car ?a ?b - town)
+        :precondition (and (at ?c ?a) (or (road ?a ?b) (road ?b ?a)))
+        :effect (and (not (at ?c ?a)) (at ?c ?b) (increase (total-cost) (miles ?a ?b))))
+      (:action wash :parameters (?c - car)
+        :effect (when (dirty ?c) (and (not (dirty ?c)) (increase (total-cost) 2)))))
+    (define (problem p) (:domain trip) (:objects van cab - car a b c - town)
+      (:init (at van a) (at cab b) (dirty van) (road a b) (= (miles a b) 7) (= (miles b a) 7)
+             (= (total-cost) 0))
+      (:goal (forall (?c - car) (at ?c b))) (:metric minimize (total-cost)))";
+
+fn fault(task: &str, plan: &str) -> String {
+    validate(task, plan).unwrap_err().to_string()
+}
+
+fn partial(steps: &[impl AsRef<str>], orderings: &[(usize, usize)], links: Value) -> String {
+    let steps = steps.iter().zip(1..).map(|(step, id)| {
+        let words: Vec<_> = step.as_ref().split(' ').collect();
+        json!({"id": id, "action": words[0], "args": words[1..]})
+    });
+    json!({"steps": steps.collect::<Vec<_>>(), "orderings": orderings, "links": links}).to_string()
+}
+
+#[test]
+fn costs_add_up_where_their_conditions_hold() {
+    let valid = validate(TRIP, "(wash van) (wash van) (drive van a b)").unwrap();
+    assert_eq!(valid.cost, Some(9.0));
+}
+
+#[test]
+fn a_fault_names_the_step_and_the_condition() {
+    for (plan, expected) in [
+        ("(drive van b a)", "step 1 (drive van b a) needs (at van b), which is false"),
+        ("(drive van a c)", "needs (or (road a c) (road c a)), which is false"),
+        ("", "the goal needs (at van b), which is false"),
+        ("(wash van) (fly van)", "step 2 (fly van) is not an action of the domain"),
+        ("(drive van)", "has 1 argument, but drive takes 3"),
+        ("(wash bus)", "names the unknown object bus"),
+        ("(wash a)", "has a for ?c, which takes another type"),
+    ] {
+        assert!(fault(TRIP, plan).ends_with(expected), "{}", fault(TRIP, plan));
+    }
+}
+
+#[test]
+fn a_missing_ordering_is_shown_by_an_order() {
+    let steps = ["drive van a b", "drive cab b a", "drive cab a b"];
+    assert!(validate(TRIP, &partial(&steps, &[(2, 3)], json!([]))).is_ok());
+    let fault = validate(TRIP, &partial(&steps, &[], json!([]))).unwrap_err();
+    assert_eq!((fault.step, fault.condition.as_deref()), (Some(3), Some("(at cab a)")));
+    assert_eq!(fault.order, Some(vec![3, 1, 2]));
+}
+
+#[test]
+fn a_cycle_is_named_by_a_step_on_it() {
+    let plan = partial(&["wash van"; 3], &[(2, 1), (2, 3), (3, 2)], json!([]));
+    assert!(matches!(validate(TRIP, &plan).unwrap_err().step, Some(2 | 3)));
+    assert!(fault(TRIP, &partial(&["wash van"], &[(1, 1)], json!([]))).contains("cycle"));
+}
+
+#[test]
+fn false_links_are_refused() {
+    let steps = ["drive van a b", "drive cab b a", "drive cab a b", "wash van", "wash cab"];
+    let check = |from: Option<usize>, to: Option<usize>, condition: &str| {
+        let link = json!([{"from": from, "to": to, "condition": condition}]);
+        validate(TRIP, &partial(&steps, &[(2, 3)], link)).map_err(|fault| fault.reason)
+    };
+    assert!(check(Some(3), None, "(at cab b)").is_ok());
+    assert!(check(None, Some(4), "(dirty van)").is_ok());
+    assert!(check(None, Some(1), "(not (road b a))").is_ok());
+    for (from, to, condition, expected) in [
+        (None, None, "(at cab b)", "step 2 (drive cab b a) undoes it on the way"),
+        (None, None, "(at van b)", "it is false there"),
+        (Some(1), None, "(at cab b)", "that step has no such effect"),
+        (Some(2), None, "(at cab b)", "that step does not make it true"),
+        (Some(3), Some(2), "(at cab b)", "is not ordered after it"),
+        (None, Some(1), "(at cab b)", "has no such condition"),
+        (None, Some(1), "(flying van)", "has no such condition"),
+    ] {
+        let reason = check(from, to, condition).unwrap_err();
+        assert!(reason.ends_with(expected), "{reason}");
+    }
+}
+
+#[test]
+fn created_objects_are_new_typed_and_quantified_over() {
+    let mint = "
+        (define (domain mint) (:requirements :adl :facts) (:types coin note)
+          (:predicates (made) (shiny ?c - coin)) (:fact (new-object ?c))
+          (:action strike :parameters (?c - coin) :precondition (new-object ?c) :effect (made))
+          (:action polish :parameters (?c - coin) :effect (shiny ?c))
+          (:action fold :parameters (?n - note) :effect (made)))
+        (define (problem p) (:domain mint) (:objects penny - coin) (:init (shiny penny))
+          (:goal (and (made) (forall (?c - coin) (shiny ?c)))))";
+    assert!(validate(mint, "(strike x) (polish x)").is_ok());
+    assert!(fault(mint, "(strike x)").contains("the goal needs (shiny x)"));
+    assert!(fault(mint, "(strike penny)").contains("not new"));
+    assert!(fault(mint, "(strike x) (strike x) (polish x)").contains("step 2"));
+    assert!(fault(mint, "(strike x) (polish x) (fold x)").contains("another type"));
+    assert!(fault(mint, "(polish x)").contains("unknown object x"));
+}
+
+#[test]
+fn facts_are_asked() {
+    let count = "
+        (define (domain count) (:requirements :facts) (:predicates (at ?n)) (:fact (add-one ?a ?b))
+          (:action up :parameters (?a ?b) :precondition (and (at ?a) (add-one ?a ?b))
+            :effect (at ?b)))
+        (define (problem p) (:domain count) (:objects 0 1 2) (:init (at 0)) (:goal (at 2)))";
+    assert!(validate(count, "(up 0 1) (up 1 2)").is_ok());
+    assert!(fault(count, "(up 0 2)").contains("needs (add-one 0 2)"));
+}
+
+/// Trying the orders of these 400 steps, or their subsets, would never end.
+#[test]
+fn wide_plans_are_settled_without_trying_their_orders() {
+    let task = "
+        (define (domain wide) (:requirements :adl) (:predicates (p) (q))
+          (:action left :precondition (p) :effect (and (p) (when (not (p)) (not (q)))))
+          (:action right :precondition (q) :effect (and (q) (when (not (q)) (not (p)))))
+          (:action add :effect (p))
+          (:action delete :effect (not (p))))
+        (define (problem p) (:domain wide) (:init (p) (q)) (:goal (and (p) (q))))";
+    assert!(validate(task, &partial(&["left", "right"].repeat(200), &[], json!([]))).is_ok());
+
+    for place in [0, 200, 398] {
+        let mut steps = ["add"; 400];
+        steps[place] = "delete";
+        let fault = validate(task, &partial(&steps, &[], json!([]))).unwrap_err();
+        assert_eq!(fault.order.unwrap().last(), Some(&(place + 1)));
+        assert!(validate(task, &partial(&steps, &[(place + 1, 400)], json!([]))).is_ok());
+    }
+}
+
+#[test]
+fn only_the_steps_that_bear_on_a_doubt_are_tried_in_all_orders() {
+    let task = "
+        (define (domain toggle) (:requirements :adl) (:predicates (on) (idle))
+          (:action flip :effect (and (when (on) (not (on))) (when (not (on)) (on))))
+          (:action wait :effect (idle)))
+        (define (problem p) (:domain toggle) (:init) (:goal (on)))";
+    let steps = [&["flip"; 5][..], &["wait"; 300]].concat();
+    assert!(validate(task, &partial(&steps, &[], json!([]))).is_ok());
+}
+
+#[test]
+fn a_sequence_may_be_longer_than_any_partial_order() {
+    let plan = "(wash van)".repeat(50_000) + "(drive van a b)";
+    assert_eq!(validate(TRIP, &plan).unwrap().cost, Some(9.0));
+}
