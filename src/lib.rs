@@ -28,7 +28,13 @@ mod experiment;
 pub mod cli;
 
 pub use limits::Cancel;
+pub use plan::{FlawKind, FlawView, PlanView};
+pub use planner::{
+    Analysis, Error, Options, Outcome, PartialPlan, Preset, Stats, Status, Technique, analyze,
+    solve,
+};
 pub use search::{Progress, Search};
 pub use solution::{Invalid, Link, Literal, Plan, Step, Valid};
+pub use strategy::{FlawStrategy, ParseStrategyError, RankExpression};
 pub use syntax::{Diagnostic, DiagnosticKind, Reader, Source, TaskBuilder};
 pub use task::{Fact, Task};

@@ -47,6 +47,10 @@ impl<T> Column<T> {
         assert!((number as usize) < COLUMNS);
         Self(number, PhantomData)
     }
+
+    pub const fn number(&self) -> usize {
+        self.0 as usize
+    }
 }
 
 /// The bits of one cell that a write flipped, in 12 bytes.
@@ -91,9 +95,22 @@ impl Store {
         }
     }
 
+    /// Flips bits of a cell.
+    #[inline]
+    pub fn flip(&mut self, column: Column<u64>, index: usize, bits: u64) {
+        self.set(column, index, self.get(column, index) ^ bits);
+    }
+
     #[inline]
     pub fn begin(&mut self) {
         self.marks.push(self.trail.len());
+    }
+
+    /// The bytes of the vectors that grow as a plan does.
+    pub fn bytes(&self) -> usize {
+        let cells: usize = self.columns.iter().map(Vec::capacity).sum();
+        (cells + self.marks.capacity()) * size_of::<u64>()
+            + self.trail.capacity() * size_of::<Change>()
     }
 
     /// The changes of the innermost transaction.

@@ -6,12 +6,19 @@
 mod fact;
 mod formula;
 mod ids;
+mod normalize;
 mod object_set;
+pub(crate) mod schema;
+mod start_index;
+mod text;
 
 pub use fact::Fact;
 pub(crate) use formula::{Atom, Condition, Cost, Effect, GroundAtom, Term};
 pub(crate) use ids::{FactId, FunctionId, Names, ObjectId, OperatorId, PredicateId, VariableId};
+pub(crate) use normalize::normalize;
 pub(crate) use object_set::{ObjectSet, ones};
+pub(crate) use start_index::StartIndex;
+pub(crate) use text::{list, signed};
 
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -80,6 +87,11 @@ impl Task {
     /// The name of the domain.
     pub fn domain_name(&self) -> &str {
         &self.domain
+    }
+
+    /// An operator, or the goal for the id that follows the last operator's.
+    pub(crate) fn operator(&self, id: OperatorId) -> &Operator {
+        self.operators.get(id.index()).unwrap_or(&self.goal)
     }
 
     /// The name of the problem.

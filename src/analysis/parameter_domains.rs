@@ -1,0 +1,312 @@
+//! Parameter domains: the objects that each variable of each when-clause can ever take.
+//!
+//! This is the paper's improved `find-parameter-domains` (sections 4.2 and 4.3). The paper removed
+//! quantifiers and disjunctions by hand. Here the normal form has already dealt with quantifiers,
+//! a disjunction allows the union of what its disjuncts allow, and equalities apply throughout.
+
+use crate::limits::{Budget, Stop};
+use crate::task::schema::{Arg, ClauseId, Conjunct, EffectLiteral, LiteralId, Schemas, Slot};
+use crate::task::{ObjectId, ObjectSet, OperatorId, StartIndex};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// The objects that each of some slots may be.
+pub(crate) type SlotDomains = BTreeMap<Slot, ObjectSet>;
+
+/// What the propagation found.
+#[derive(Clone, Debug)]
+pub(crate) struct ParameterDomains {
+    /// By clause, the *intersected* domains, or `None` for a clause that can never fire.
+    clauses: Vec<Option<SlotDomains>>,
+    /// By literal, the *individual* domains, or `None` for a precondition that nothing matches.
+    literals: Vec<Option<SlotDomains>>,
+}
+
+impl ParameterDomains {
+    /// The domains when nothing is known but the types.
+    pub fn from_types(schemas: &Schemas) -> Self {
+        let clauses = (0..schemas.clauses.len()).map(|clause| types(schemas, clause.into()));
+        let clauses = clauses.map(|domains| is_inhabited(&domains).then_some(domains)).collect();
+        Self { clauses, literals: vec![Some(SlotDomains::new()); schemas.literals.len()] }
+    }
+
+    pub fn find(schemas: &Schemas, start: &StartIndex, budget: &Budget) -> Result<Self, Stop> {
+        Propagation::new(schemas, Combine::Intersect).run(start, budget)
+    }
+
+    /// The union domains of the paper's footnote 19, which only the domain ratio needs.
+    pub fn unions(schemas: &Schemas, start: &StartIndex, budget: &Budget) -> Result<Self, Stop> {
+        Propagation::new(schemas, Combine::Unite).run(start, budget)
+    }
+
+    /// The domains of the parameters, and of the variables that the clause itself quantifies.
+    pub fn of(&self, clause: ClauseId) -> Option<&SlotDomains> {
+        self.clauses[clause.index()].as_ref()
+    }
+
+    /// Whether a positive precondition matches a starting atom or a reachable effect.
+    pub fn is_matched(&self, literal: LiteralId) -> bool {
+        self.literals[literal.index()].is_some()
+    }
+}
+
+/// The type of each variable that a clause has a domain for.
+fn types(schemas: &Schemas, clause: ClauseId) -> SlotDomains {
+    let schema = schemas.owner(clause);
+    let clause = &schemas.clauses[clause.index()];
+    let existentials = clause.condition.iter().filter_map(|conjunct| match conjunct {
+        Conjunct::Exists(slot) => Some(*slot),
+        _ => None,
+    });
+    let slots = schema.parameters().chain(clause.universals.iter().copied()).chain(existentials);
+    slots.map(|slot| (slot, (*schema.slots[slot.index()].objects).clone())).collect()
+}
+
+fn is_inhabited(domains: &SlotDomains) -> bool {
+    domains.values().all(|objects| !objects.is_empty())
+}
+
+fn narrow(domains: &mut SlotDomains, slot: Slot, objects: &ObjectSet) {
+    domains
+        .entry(slot)
+        .and_modify(|d| d.intersect_with(objects))
+        .or_insert_with(|| objects.clone());
+}
+
+fn only(object: ObjectId) -> ObjectSet {
+    [object].into_iter().collect()
+}
+
+/// How the individual domains of one variable make up its domain in a clause.
+#[derive(Clone, Copy, PartialEq)]
+enum Combine {
+    Intersect,
+    Unite,
+}
+
+struct Propagation<'a> {
+    schemas: &'a Schemas,
+    combine: Combine,
+    found: ParameterDomains,
+    /// By predicate, the positive preconditions.
+    preconditions: Vec<Vec<(OperatorId, LiteralId)>>,
+    /// The operators with an individual domain that has grown: the "propagation candidates".
+    candidates: BTreeSet<OperatorId>,
+}
+
+impl<'a> Propagation<'a> {
+    fn new(schemas: &'a Schemas, combine: Combine) -> Self {
+        let predicates = schemas.literals.iter().map(|literal| literal.predicate.index() + 1).max();
+        let mut preconditions = vec![Vec::new(); predicates.unwrap_or(0)];
+        for (operator, schema) in schemas.operators.iter().enumerate() {
+            for id in schema.literals.clone().filter(|&id| schemas.literals[id].positive) {
+                let predicate = schemas.literals[id].predicate;
+                preconditions[predicate.index()].push((operator.into(), id.into()));
+            }
+        }
+        let found = ParameterDomains {
+            clauses: vec![None; schemas.clauses.len()],
+            literals: vec![None; schemas.literals.len()],
+        };
+        let candidates = (0..schemas.operators.len()).map(OperatorId::from).collect();
+        Self { schemas, combine, found, preconditions, candidates }
+    }
+
+    fn run(mut self, start: &StartIndex, budget: &Budget) -> Result<ParameterDomains, Stop> {
+        for (operator, literal) in self.preconditions.concat() {
+            budget.check()?;
+            self.match_start(operator, literal, start);
+        }
+        while !self.candidates.is_empty() {
+            let mut waiting = Vec::new();
+            for operator in std::mem::take(&mut self.candidates) {
+                self.update_clauses(operator, &mut waiting, budget)?;
+            }
+            for effect in waiting {
+                budget.check()?;
+                self.propagate(effect);
+            }
+        }
+        Ok(self.found)
+    }
+
+    fn match_start(&mut self, operator: OperatorId, id: LiteralId, start: &StartIndex) {
+        let literal = &self.schemas.literals[id.index()];
+        let slots = &self.schemas.operators[operator.index()].slots;
+        let relation = start.relation(literal.predicate);
+        for &row in relation.candidates(literal.args.iter().map(|arg| arg.object())) {
+            let pairs = || literal.args.iter().zip(relation.row(row));
+            let fits = |(arg, object): (&Arg, &ObjectId)| match arg.slot() {
+                None => arg.object() == Some(*object),
+                Some(slot) => {
+                    slots[slot.index()].objects.contains(*object)
+                        && pairs().all(|(other, same)| other != arg || same == object)
+                }
+            };
+            if pairs().all(fits) {
+                let individual = self.found.literals[id.index()].get_or_insert_default();
+                for (slot, &object) in pairs().filter_map(|(arg, o)| Some((arg.slot()?, o))) {
+                    individual.entry(slot).or_default().insert(object);
+                }
+            }
+        }
+    }
+
+    /// Step 2(a'): matches one effect against every precondition.
+    fn propagate(&mut self, effect: &EffectLiteral) {
+        let Some(domains) = &self.found.clauses[effect.clause.index()] else { return };
+        let values = effect.literal.args.iter().map(|arg| match arg.slot() {
+            Some(slot) => domains[&slot].clone(),
+            None => arg.object().into_iter().collect(),
+        });
+        let values: Vec<ObjectSet> = values.collect();
+        let preconditions = self.preconditions.get(effect.literal.predicate.index());
+        for &(operator, id) in preconditions.into_iter().flatten() {
+            let Some(unifier) = self.unify(operator, id, &values) else { continue };
+            let individual = &mut self.found.literals[id.index()];
+            let mut grew = individual.is_none();
+            let individual = individual.get_or_insert_default();
+            for (slot, objects) in unifier {
+                grew |= individual.entry(slot).or_default().union_with(&objects);
+            }
+            if grew {
+                self.candidates.insert(operator);
+            }
+        }
+    }
+
+    fn unify(
+        &self,
+        operator: OperatorId,
+        id: LiteralId,
+        values: &[ObjectSet],
+    ) -> Option<SlotDomains> {
+        let slots = &self.schemas.operators[operator.index()].slots;
+        let mut unifier = SlotDomains::new();
+        for (arg, objects) in self.schemas.literals[id.index()].args.iter().zip(values) {
+            if let Some(slot) = arg.slot() {
+                narrow(&mut unifier, slot, objects);
+                narrow(&mut unifier, slot, &slots[slot.index()].objects);
+            } else if !objects.contains(arg.object()?) {
+                return None;
+            }
+        }
+        (self.combine == Combine::Unite || is_inhabited(&unifier)).then_some(unifier)
+    }
+
+    /// Step 2(c'): finds new intersected domains, and lists the effects whose domains grew.
+    fn update_clauses(
+        &mut self,
+        operator: OperatorId,
+        waiting: &mut Vec<&'a EffectLiteral>,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        let schema = &self.schemas.operators[operator.index()];
+        let mut before = Vec::new();
+        for clause in schema.clauses.clone() {
+            budget.check()?;
+            let domains = match self.combine {
+                Combine::Intersect => self.intersected(clause.into()),
+                Combine::Unite => Some(self.united(operator, clause.into())),
+            };
+            before.push(std::mem::replace(&mut self.found.clauses[clause], domains));
+        }
+        waiting.extend(self.schemas.effects[schema.effects.clone()].iter().filter(|effect| {
+            let Some(now) = self.found.of(effect.clause) else { return false };
+            let mut slots = effect.literal.args.iter().filter_map(|arg| arg.slot());
+            let before = before[effect.clause.index() - schema.clauses.start].as_ref();
+            effect.literal.positive && before.is_none_or(|was| slots.any(|s| was[&s] != now[&s]))
+        }));
+        Ok(())
+    }
+
+    fn intersected(&self, clause: ClauseId) -> Option<SlotDomains> {
+        let schema = self.schemas.owner(clause);
+        let mut domains = types(self.schemas, clause);
+        let slots: Vec<Slot> = domains.keys().copied().collect();
+        let Schemas { clauses, .. } = self.schemas;
+        if clause != schema.primary() {
+            domains.extend(self.found.of(schema.primary())?.clone());
+        }
+        self.constrain(&clauses[clause.index()].condition, &mut domains)?;
+        if clause != schema.primary() {
+            equate(&clauses[schema.clauses.start].condition, &mut domains);
+        }
+        domains.retain(|slot, _| slots.binary_search(slot).is_ok());
+        is_inhabited(&domains).then_some(domains)
+    }
+
+    /// Narrows `domains` to what a conjunction allows, or fails if it cannot hold.
+    fn constrain(&self, conjuncts: &[Conjunct], domains: &mut SlotDomains) -> Option<()> {
+        for conjunct in conjuncts {
+            match *conjunct {
+                Conjunct::Literal(id) if self.schemas.literals[id.index()].positive => {
+                    let individual = self.found.literals[id.index()].as_ref()?;
+                    individual.iter().for_each(|(&slot, objects)| narrow(domains, slot, objects));
+                }
+                Conjunct::Or(id) => {
+                    let allowed = self.allowed_by_any(&self.schemas.disjunctions[id.index()])?;
+                    allowed.iter().for_each(|(&slot, objects)| narrow(domains, slot, objects));
+                }
+                Conjunct::NewObject(slot, placeholder) => narrow(domains, slot, &only(placeholder)),
+                Conjunct::False => return None,
+                // Leaving a condition out can only make a domain too large, which is safe.
+                _ => {}
+            }
+        }
+        equate(conjuncts, domains);
+        is_inhabited(domains).then_some(())
+    }
+
+    fn allowed_by_any(&self, disjuncts: &[Vec<Conjunct>]) -> Option<SlotDomains> {
+        let possible = disjuncts.iter().filter_map(|disjunct| {
+            let mut allowed = SlotDomains::new();
+            self.constrain(disjunct, &mut allowed).map(|()| allowed)
+        });
+        possible.reduce(|mut union, allowed| {
+            union
+                .retain(|slot, objects| allowed.get(slot).map(|o| objects.union_with(o)).is_some());
+            union
+        })
+    }
+
+    /// A variable that no positive precondition mentions keeps its whole type.
+    fn united(&self, operator: OperatorId, clause: ClauseId) -> SlotDomains {
+        let conditions =
+            [self.schemas.precondition(operator), self.schemas.extra_condition(clause)];
+        let mut unions = SlotDomains::new();
+        for conjunct in conditions.into_iter().flatten() {
+            let Conjunct::Literal(id) = conjunct else { continue };
+            let literal = &self.schemas.literals[id.index()];
+            for slot in
+                literal.args.iter().filter_map(|arg| arg.slot()).filter(|_| literal.positive)
+            {
+                let union = unions.entry(slot).or_default();
+                if let Some(individual) = &self.found.literals[id.index()] {
+                    union.union_with(&individual[&slot]);
+                }
+            }
+        }
+        let domains = types(self.schemas, clause).into_iter();
+        domains.map(|(slot, all)| (slot, unions.remove(&slot).unwrap_or(all))).collect()
+    }
+}
+
+/// Step 3: gives the two sides of each equality one domain.
+fn equate(conjuncts: &[Conjunct], domains: &mut SlotDomains) {
+    let mut changed = true;
+    while std::mem::take(&mut changed) {
+        for conjunct in conjuncts {
+            let Conjunct::Equal(a, b) = *conjunct else { continue };
+            for (from, to) in [(a, b), (b, a)] {
+                let objects = match from.slot() {
+                    Some(slot) => domains.get(&slot).cloned(),
+                    None => from.object().map(only),
+                };
+                if let (Some(objects), Some(to)) = (objects, to.slot()) {
+                    changed |= domains.get(&to).is_none_or(|domain| !domain.is_subset(&objects));
+                    narrow(domains, to, &objects);
+                }
+            }
+        }
+    }
+}

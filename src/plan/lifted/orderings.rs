@@ -1,0 +1,122 @@
+//! Steps and their ordering constraints, as a transitively closed bit matrix.
+//!
+//! The start is before every step without a bit to say so.
+
+use super::bindings::Frame;
+use super::columns::{LATER, STEPS, TOUCHING};
+use super::{Consistent, STEP_BITS, Step, WorkingPlan};
+use crate::task::{OperatorId, PredicateId};
+
+/// Where one word of a step's row is. Tiles of 64 by 64 steps are laid out in growing squares, so
+/// no cell moves as a plan grows, and the first 64 steps are simply one word each.
+#[inline]
+fn cell(step: Step, word: usize) -> usize {
+    let band = step.index() / 64;
+    let tile = if band >= word { band * band + word } else { word * word + word + 1 + band };
+    tile * 64 + step.index() % 64
+}
+
+/// One word of the set that holds only `step`.
+#[inline]
+fn step_word(step: Step, word: usize) -> u64 {
+    u64::from(step.index() / 64 == word) << (step.0 % 64)
+}
+
+impl WorkingPlan<'_> {
+    /// Adds a step that comes before `consumer`. Its variables are not yet introduced.
+    #[inline]
+    pub(super) fn add_step(
+        &mut self,
+        operator: OperatorId,
+        consumer: Step,
+    ) -> Consistent<(Step, Frame)> {
+        let step = Step(self.size.steps + Step::DUMMIES);
+        self.require_room(step.0 < 1 << STEP_BITS)?;
+        let frame = self.new_frame(step, operator)?;
+        self.size.steps += 1;
+        self.store.set(STEPS, step.index(), (operator.0, frame.0));
+        self.follow_with(step, consumer);
+        for &predicate in &self.tables.operators[operator.index()].touches {
+            let cell = self.touching_cell(predicate, step.index() / 64);
+            self.store.set(TOUCHING, cell, self.store.get(TOUCHING, cell) | 1 << (step.0 % 64));
+        }
+        Ok((step, frame))
+    }
+
+    /// Whether a real step or the goal must come before another step.
+    #[inline]
+    pub fn precedes(&self, a: Step, b: Step) -> bool {
+        self.store.get(LATER, cell(a, b.index() / 64)) >> (b.0 % 64) & 1 == 1
+    }
+
+    #[inline]
+    pub(super) fn may_precede(&self, a: Step, b: Step) -> bool {
+        a != b && b != Step::START && !self.precedes(b, a)
+    }
+
+    /// Whether a real step may fall strictly between two others.
+    #[inline]
+    pub(super) fn may_fall_between(&self, step: Step, first: Step, last: Step) -> bool {
+        (step != first) & (step != last) & !self.precedes(step, first) & !self.precedes(last, step)
+    }
+
+    /// Orders one real step before another, which it must be allowed to precede.
+    #[inline]
+    pub(super) fn order(&mut self, a: Step, b: Step) {
+        if self.precedes(a, b) {
+            return;
+        }
+        for step in self.steps() {
+            if step == a || self.precedes(step, a) {
+                self.follow_with(step, b);
+            }
+        }
+    }
+
+    #[inline]
+    fn follow_with(&mut self, step: Step, next: Step) {
+        for word in 0..self.step_words() {
+            let later = self.store.get(LATER, cell(next, word)) | step_word(next, word);
+            self.store.set(
+                LATER,
+                cell(step, word),
+                self.store.get(LATER, cell(step, word)) | later,
+            );
+        }
+    }
+
+    #[inline]
+    pub(super) fn step_words(&self) -> usize {
+        ((self.size.steps + Step::DUMMIES) as usize).div_ceil(64)
+    }
+
+    /// One word of the real steps that affect a predicate and may come before `consumer`.
+    #[inline]
+    pub(super) fn touching_before(
+        &self,
+        predicate: PredicateId,
+        consumer: Step,
+        word: usize,
+    ) -> u64 {
+        let excluded = self.store.get(LATER, cell(consumer, word)) | step_word(consumer, word);
+        self.store.get(TOUCHING, self.touching_cell(predicate, word)) & !excluded
+    }
+
+    #[inline]
+    fn touching_cell(&self, predicate: PredicateId, word: usize) -> usize {
+        word * self.tables.predicates + predicate.index()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_square_of_tiles_fills_its_cells_exactly_once() {
+        let rows = (0..256).flat_map(|step| (0..4).map(move |word| cell(Step(step), word)));
+        let mut cells: Vec<_> = rows.collect();
+        cells.sort_unstable();
+        assert_eq!(cells, (0..1024).collect::<Vec<_>>());
+    }
+}

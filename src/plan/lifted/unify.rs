@@ -1,0 +1,230 @@
+//! Unification of a condition with an effect or a starting atom, filtered by domains (section 5).
+
+use super::bindings::{Frame, Term};
+use super::tables::{EffectArg, EffectEntry};
+use super::{Consistent, WorkingPlan};
+use crate::task::ObjectId;
+use crate::task::schema::{Literal, LiteralId};
+
+/// A literal as one step needs it.
+#[derive(Clone, Copy)]
+pub(super) struct Need<'t> {
+    pub id: LiteralId,
+    pub literal: &'t Literal,
+    pub frame: Frame,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Unifier {
+    None,
+    /// It binds nothing but the effect's own universal variables.
+    Empty,
+    Binding,
+}
+
+/// Longer unifiers are checked pair by pair only. At worst that lets a dead child be counted.
+const MOST_PAIRS: usize = 8;
+
+impl<'t> WorkingPlan<'t> {
+    #[inline]
+    pub(super) fn need(&self, frame: Frame, id: LiteralId) -> Need<'t> {
+        Need { id, literal: &self.tables.schemas.literals[id.index()], frame }
+    }
+
+    #[inline]
+    pub(super) fn terms(&self, need: Need<'t>) -> impl Iterator<Item = Term> + Clone {
+        need.literal.args.iter().map(move |&arg| self.term(arg, need.frame))
+    }
+
+    /// The term that an effect's argument ties the condition's to. A variable that is still free
+    /// ties it to nothing, or to the condition's term where that variable first stood.
+    #[inline]
+    fn partner(&self, need: Need, given: &EffectArg, frame: Option<Frame>) -> Option<Term> {
+        match (given.arg.object(), frame) {
+            (Some(object), _) => Some(object.into()),
+            (None, Some(frame)) if given.universal.is_none() => Some(self.term(given.arg, frame)),
+            _ => {
+                given.repeats.map(|first| self.term(need.literal.args[first as usize], need.frame))
+            }
+        }
+    }
+
+    /// The pairs of terms that unification would have to equate.
+    pub(super) fn pairs(
+        &self,
+        need: Need<'t>,
+        effect: &EffectEntry,
+        frame: Option<Frame>,
+    ) -> impl Iterator<Item = (Term, Term)> {
+        let args = self.terms(need).zip(&effect.args);
+        let pairs =
+            args.filter_map(move |(term, given)| Some((term, self.partner(need, given, frame)?)));
+        pairs.filter(|(a, b)| a != b)
+    }
+
+    /// Tests an effect of the step that has `frame`, whatever its sign.
+    #[inline]
+    pub(super) fn unify_with_step(
+        &self,
+        need: Need<'t>,
+        effect: &EffectEntry,
+        frame: Frame,
+    ) -> Unifier {
+        if !effect.is_plain {
+            return self.unify_in_full(need, effect, Some(frame));
+        }
+        let mut equated = Equated::default();
+        for (term, given) in self.terms(need).zip(&effect.args) {
+            if !equated.add(self, term, self.term(given.arg, frame)) {
+                return Unifier::None;
+            }
+        }
+        self.conclude(equated, need, effect, Some(frame))
+    }
+
+    /// Tests an effect of a step that is not yet in the plan.
+    #[inline]
+    pub(super) fn unifies_with_operator(&self, need: Need<'t>, effect: &EffectEntry) -> bool {
+        self.unify_in_full(need, effect, None) != Unifier::None
+    }
+
+    #[inline]
+    fn unify_in_full(&self, need: Need<'t>, effect: &EffectEntry, frame: Option<Frame>) -> Unifier {
+        let mut equated = Equated::default();
+        let mut binds_type = false;
+        for (term, given) in self.terms(need).zip(&effect.args) {
+            let fits = self.may_lie(term, given.domain, true)
+                && self
+                    .partner(need, given, frame)
+                    .is_none_or(|other| equated.add(self, term, other));
+            if !fits {
+                return Unifier::None;
+            }
+            binds_type |= given.universal.is_some_and(|range| self.may_lie(term, range, false));
+        }
+        if let Some(frame) = frame {
+            let fits = |&(slot, domain): &(_, _)| {
+                self.may_lie(self.representative(frame.variable(slot)), domain, true)
+            };
+            if !effect.narrowed.iter().all(fits) {
+                return Unifier::None;
+            }
+        }
+        match self.conclude(equated, need, effect, frame) {
+            Unifier::Empty if binds_type => Unifier::Binding,
+            unifier => unifier,
+        }
+    }
+
+    #[inline]
+    fn conclude(
+        &self,
+        equated: Equated,
+        need: Need<'t>,
+        effect: &EffectEntry,
+        frame: Option<Frame>,
+    ) -> Unifier {
+        if equated.seen == 0 {
+            Unifier::Empty
+        } else if equated.chained && !self.chains_hold(need, effect, frame) {
+            Unifier::None
+        } else {
+            Unifier::Binding
+        }
+    }
+
+    /// Whether pairs that share a term can all be equated at once.
+    #[inline(never)]
+    fn chains_hold(&self, need: Need<'t>, effect: &EffectEntry, frame: Option<Frame>) -> bool {
+        // Each term with the number of its group.
+        let mut terms = [(Term(0), 0); 2 * MOST_PAIRS];
+        let mut len = 0;
+        for (group, (a, b)) in self.pairs(need, effect, frame).take(MOST_PAIRS).enumerate() {
+            for term in [a, b] {
+                if let Some(&(_, old)) = terms[..len].iter().find(|&&(known, _)| known == term) {
+                    terms[..len]
+                        .iter_mut()
+                        .filter(|(_, g)| *g == old)
+                        .for_each(|(_, g)| *g = group);
+                } else {
+                    terms[len] = (term, group);
+                    len += 1;
+                }
+            }
+        }
+        terms[..len].iter().enumerate().all(|(index, &(a, group))| {
+            terms[..index].iter().all(|&(b, other)| other != group || self.may_codesignate(a, b))
+        })
+    }
+
+    /// Tests a starting atom, whatever the condition's sign.
+    #[inline]
+    pub(super) fn unifies_with_atom(&self, need: Need<'t>, atom: &[ObjectId]) -> bool {
+        let args = || self.terms(need).zip(atom.iter().copied());
+        let mut variables = 0;
+        for (term, object) in args() {
+            if !self.may_be(term, object) {
+                return false;
+            }
+            variables += usize::from(self.object(term).is_none());
+        }
+        variables < 2
+            || args().enumerate().all(|(index, (a, first))| {
+                args().take(index).all(|(b, second)| {
+                    if first == second { !self.are_unequal(a, b) } else { a != b }
+                })
+            })
+    }
+
+    /// Adds the unifier of an effect to the bindings, and narrows them to the effect's clause.
+    /// Slots of `frame` that are not yet introduced join the condition's terms.
+    #[inline]
+    pub(super) fn bind_to_effect(
+        &mut self,
+        need: Need<'t>,
+        effect: &EffectEntry,
+        frame: Frame,
+    ) -> Consistent {
+        for (&wanted, given) in need.literal.args.iter().zip(&effect.args) {
+            let term = self.term(wanted, need.frame);
+            match given.arg.slot().map(|slot| frame.variable(slot)) {
+                Some(variable) if !self.is_introduced(variable) => {
+                    self.introduce_as(variable, term);
+                    self.confine(term, given.domain, true)?;
+                }
+                _ => self.codesignate(term, self.term(given.arg, frame))?,
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn bind_to_atom(&mut self, need: Need<'t>, atom: &[ObjectId]) -> Consistent {
+        for (&wanted, &object) in need.literal.args.iter().zip(atom) {
+            self.codesignate(self.term(wanted, need.frame), object.into())?;
+        }
+        Ok(())
+    }
+}
+
+/// Notices when two pairs of a unifier may share a term, which is when one can spoil another.
+#[derive(Clone, Copy, Default)]
+struct Equated {
+    /// A bit for each term, modulo 64.
+    seen: u64,
+    chained: bool,
+}
+
+impl Equated {
+    /// Returns whether the pair can be equated on its own.
+    #[inline]
+    fn add(&mut self, plan: &WorkingPlan, a: Term, b: Term) -> bool {
+        if a == b {
+            return true;
+        }
+        let bits = 1 << (a.0 % 64) | 1 << (b.0 % 64);
+        self.chained |= self.seen & bits != 0;
+        self.seen |= bits;
+        plan.may_codesignate(a, b)
+    }
+}

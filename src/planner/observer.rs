@@ -1,0 +1,36 @@
+//! Watching the lifted search. An observer is a type parameter, so `()` costs nothing.
+
+use crate::plan::lifted::{Described, Refinement, Size};
+use crate::strategy::Choice;
+
+/// What the search is busy with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Phase {
+    FlawSelection,
+    /// Listing, ranking and building children.
+    Refinement,
+    ThreatDetection,
+    /// Moving the working plan to another node, by undoing and redoing changes.
+    Travel,
+    /// The search's own work: its queue and its nodes.
+    Frontier,
+}
+
+pub(crate) trait Observer {
+    #[inline]
+    fn begin(&mut self, _: Phase) {}
+
+    /// A flaw of this plan is about to be repaired.
+    #[inline]
+    fn chose(&mut self, _: Described, _rank: impl FnOnce() -> f64, _: Choice) {}
+
+    /// The plan has this child, which has no rank if it is dead.
+    #[inline]
+    fn generated(&mut self, _: Described, _: Refinement, _rank: impl FnOnce() -> Option<f64>) {}
+
+    /// This plan has been built from a parent of the given size.
+    #[inline]
+    fn entered(&mut self, _: Described, _parent: Size) {}
+}
+
+impl Observer for () {}

@@ -1,0 +1,177 @@
+//! What a caller can choose.
+
+use super::Trace;
+use crate::limits::{Budget, Cancel};
+use crate::search::{Progress, Search, Settings};
+use crate::strategy::{FlawStrategy, RankExpression};
+use std::fmt;
+use std::str::FromStr;
+use std::time::Duration;
+
+/// Defines an enum whose values are read and printed by name.
+macro_rules! named {
+    ($(#[$meta:meta])* $name:ident, $role:literal { $($(#[$doc:meta])* $variant:ident = $text:literal,)* }) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum $name {
+            $($(#[$doc])* $variant,)*
+        }
+
+        impl $name {
+            /// Every value.
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+        }
+
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+                f.pad(match self { $(Self::$variant => $text,)* })
+            }
+        }
+
+        impl FromStr for $name {
+            type Err = String;
+
+            fn from_str(text: &str) -> Result<Self, String> {
+                let found = Self::ALL.iter().find(|value| value.to_string().eq_ignore_ascii_case(text.trim()));
+                found.copied().ok_or_else(|| {
+                    format!("there is no {} `{text}`; choose from {}", $role, [$($text),*].join(", "))
+                })
+            }
+        }
+    };
+}
+
+named! {
+    /// A ready-made choice of strategies. Any other option overrides it.
+    Preset, "preset" {
+        /// Whatever solves most.
+        Auto = "auto",
+        /// The paper's planner: S+OC+F, ZLIFO and parameter domains.
+        Paper = "paper",
+        /// UCPOP's defaults: S+OC+UC+F and LIFO, without parameter domains.
+        Ucpop = "ucpop",
+    }
+}
+
+named! {
+    /// Something beyond the paper's planner that can be switched on or off, to measure it.
+    Technique, "technique" {
+        /// A way to establish a condition is dropped at once if its orderings force it to break a
+        /// link, or its own link to be broken.
+        ForcedThreats = "forced-threats",
+        /// Static conditions are tables that narrow domains, and not open conditions.
+        StaticTables = "static-tables",
+        /// A variable whose domain has one object counts as bound.
+        Singletons = "singletons",
+    }
+}
+
+/// How to search. Start from the default and set fields; `None` leaves a choice to the preset.
+///
+/// A search can be cancelled from another thread:
+///
+/// ```
+/// # let task = zpop::Task::parse(&[
+/// #     include_str!("../../domains/trains/domain.pddl"),
+/// #     include_str!("../../domains/trains/trains3.pddl"),
+/// # ])?;
+/// let mut options = zpop::Options::default();
+/// options.preset = zpop::Preset::Ucpop; // hopeless on Trains3
+/// let cancel = options.cancel.clone();
+/// std::thread::spawn(move || cancel.cancel());
+/// assert_eq!(zpop::solve(&task, &options)?.status, zpop::Status::Interrupted);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The strategies to start from.
+    pub preset: Preset,
+    /// Which plan is refined next.
+    pub rank: Option<RankExpression>,
+    /// Which of its flaws is repaired next.
+    pub flaws: Option<FlawStrategy>,
+    /// Whether parameter domains are computed and used.
+    pub domains: Option<bool>,
+    /// Whether separable threats wait until nothing else is left. `None` leaves it to `flaws`.
+    pub delay_separation: Option<bool>,
+    /// Techniques to add to the preset's.
+    pub with: Vec<Technique>,
+    /// Techniques to take from the preset's.
+    pub without: Vec<Technique>,
+    /// How the frontier is kept.
+    pub search: Search,
+    /// Give up once more than this many plans have been generated.
+    pub max_plans: Option<u64>,
+    /// Take memory to be spent once this many plans are stored, whatever the machine.
+    pub max_stored: Option<u64>,
+    /// Wall time from the call.
+    pub time_limit: Option<Duration>,
+    /// Resident bytes of the whole process. `None` is half of what the machine allows.
+    pub memory_limit: Option<u64>,
+    /// How many strategies of a portfolio run side by side. With one, a search is deterministic.
+    pub threads: usize,
+    /// The seed of random choices.
+    pub seed: u64,
+    /// Keep a clone to stop the search.
+    pub cancel: Cancel,
+    /// Keep a clone to watch the search.
+    pub progress: Option<Progress>,
+    pub(crate) trace: Option<Trace>,
+    /// The process ends right after the search, so its memory need not be freed.
+    pub(crate) is_last_act: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            preset: Preset::Auto,
+            rank: None,
+            flaws: None,
+            domains: None,
+            delay_separation: None,
+            with: Vec::new(),
+            without: Vec::new(),
+            search: Search::default(),
+            max_plans: None,
+            max_stored: None,
+            time_limit: None,
+            memory_limit: None,
+            threads: 1,
+            seed: 0,
+            cancel: Cancel::default(),
+            progress: None,
+            trace: None,
+            is_last_act: false,
+        }
+    }
+}
+
+impl Options {
+    pub(crate) fn uses(&self, technique: Technique, by_default: bool) -> bool {
+        (by_default || self.with.contains(&technique)) && !self.without.contains(&technique)
+    }
+
+    /// The number of plans generated at which the search gives up.
+    pub(super) fn plan_limit(&self) -> u64 {
+        self.max_plans.map_or(u64::MAX, |most| most.saturating_add(1))
+    }
+
+    pub(super) fn settings(&self, budget: &Budget) -> Settings {
+        Settings {
+            search: self.search,
+            budget: budget.clone(),
+            max_stored: self.max_stored,
+            progress: self.progress.clone(),
+            ..Settings::default()
+        }
+    }
+
+    /// Frees what a search has built, unless the end of the process will.
+    pub(super) fn release<T>(&self, memory: T) {
+        if self.is_last_act {
+            std::mem::forget(memory);
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! A partial plan that a caller owns, and refines one flaw at a time.
+
+use super::lifted::prepare;
+use crate::limits::Budget;
+use crate::plan::PlanView;
+use crate::plan::lifted::{Described, Pruning, Refinement, Tables, WorkingPlan};
+use crate::solution::Plan;
+use crate::task::Task;
+use std::fmt;
+use std::sync::Arc;
+
+/// A partial plan outside any search. Cloning takes constant time, and a child shares all but its
+/// last refinement with its parent. Parameter domains are in use.
+///
+/// ```
+/// let task = zpop::Task::parse(&[
+///     include_str!("../../domains/blocks/domain.pddl"),
+///     include_str!("../../domains/blocks/sussman-anomaly.pddl"),
+/// ])?;
+/// let first = zpop::PartialPlan::new(&task).expect("the goal is reachable");
+/// assert_eq!(first.flaws()[0], "open condition (on a b) of the goal");
+///
+/// // Breadth-first search, always on the newest flaw.
+/// let mut queue = std::collections::VecDeque::from([first]);
+/// let plan = loop {
+///     let partial = queue.pop_front().expect("there is a plan");
+///     if let Some(plan) = partial.finish() {
+///         break plan;
+///     }
+///     queue.extend(partial.refine(0));
+/// };
+/// assert_eq!(plan.steps().len(), 3);
+/// # Ok::<(), zpop::Diagnostic>(())
+/// ```
+#[derive(Clone)]
+pub struct PartialPlan {
+    shared: Arc<(Task, Tables)>,
+    refinements: im::Vector<Refinement>,
+}
+
+impl PartialPlan {
+    /// The plan with no steps. `None` if the analysis shows that the task has no solution.
+    pub fn new(task: &Task) -> Option<Self> {
+        let tables = prepare(task, true, Pruning::default(), &Budget::default()).ok()?;
+        WorkingPlan::new(&tables)?;
+        Some(Self { shared: Arc::new((task.clone(), tables)), refinements: im::Vector::new() })
+    }
+
+    /// Looks at the plan as a rank or a flaw strategy would.
+    pub fn view<T>(&self, look: impl FnOnce(&PlanView) -> T) -> T {
+        look(&PlanView::new(Described { plan: &self.unfold(), task: &self.shared.0 }))
+    }
+
+    /// The steps in the order that they were added. An unbound variable reads `?name.step`.
+    pub fn steps(&self) -> Vec<String> {
+        let plan = self.unfold();
+        plan.steps()
+            .map(|step| Described { plan: &plan, task: &self.shared.0 }.step(step))
+            .collect()
+    }
+
+    /// Every pair of an earlier and a later step, as indexes into [`Self::steps`].
+    pub fn orderings(&self) -> Vec<(usize, usize)> {
+        self.unfold().orderings()
+    }
+
+    /// The producer, condition and consumer of each causal link. `None` is the start or the goal.
+    pub fn links(&self) -> Vec<(Option<usize>, String, Option<usize>)> {
+        let plan = self.unfold();
+        let described = Described { plan: &plan, task: &self.shared.0 };
+        let links = plan.links();
+        links
+            .map(|l| (l.producer.place(), described.condition(l.condition), l.consumer.place()))
+            .collect()
+    }
+
+    /// The flaws in words, newest first, as in [`PlanView::flaws`].
+    pub fn flaws(&self) -> Vec<String> {
+        self.view(|view| view.flaws().iter().map(ToString::to_string).collect())
+    }
+
+    /// The consistent children that repair the flaw at an index of [`Self::flaws`]. There are none
+    /// if the index is past the end.
+    pub fn refine(&self, flaw: usize) -> Vec<Self> {
+        let mut plan = self.unfold();
+        let flaws = PlanView::new(Described { plan: &plan, task: &self.shared.0 }).flaws();
+        let mut refinements = Vec::new();
+        if let Some(flaw) = flaws.get(flaw) {
+            plan.refinements(flaw.id(), |refinement| refinements.push(refinement));
+        }
+        let child = |refinement| {
+            let mut child = self.clone();
+            child.refinements.push_back(refinement);
+            child
+        };
+        refinements
+            .into_iter()
+            .filter(|&refinement| plan.is_viable(refinement))
+            .map(child)
+            .collect()
+    }
+
+    /// The solution, if no flaw is left and every variable can be given an object.
+    pub fn finish(&self) -> Option<Plan> {
+        let (task, mut plan) = (&self.shared.0, self.unfold());
+        plan.last_resort().is_none().then_some(())?;
+        let plan = Plan::from_complete(task, &plan.finish(&Budget::default())?);
+        plan.validate(task).is_ok().then_some(plan)
+    }
+
+    fn unfold(&self) -> WorkingPlan<'_> {
+        let mut plan = WorkingPlan::new(&self.shared.1).expect("the first plan was built before");
+        for &refinement in &self.refinements {
+            assert!(plan.refine(refinement), "each refinement was made before");
+        }
+        plan
+    }
+}
+
+impl fmt::Debug for PartialPlan {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("PartialPlan")
+            .field("steps", &self.steps())
+            .field("flaws", &self.flaws())
+            .finish()
+    }
+}
