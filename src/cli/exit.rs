@@ -2,6 +2,7 @@
 
 use super::output;
 use crate::limits::Stop;
+use crate::planner::Status;
 use crate::syntax::{Diagnostic, DiagnosticKind};
 use std::fmt::Display;
 
@@ -20,14 +21,19 @@ pub(super) enum Exit {
     BadInput = 33,
     Unsupported = 34,
     Interrupted = 130,
+    /// Nobody reads the trace any more.
+    ClosedPipe = 141,
 }
 
-impl From<Stop> for Exit {
-    fn from(stop: Stop) -> Self {
-        match stop {
-            Stop::Time => Self::TimeLimit,
-            Stop::Memory => Self::MemoryLimit,
-            Stop::Interrupted => Self::Interrupted,
+impl From<Status> for Exit {
+    fn from(status: Status) -> Self {
+        match status {
+            Status::Solved => Self::Success,
+            Status::Unsolvable => Self::Unsolvable,
+            Status::Incomplete | Status::PlanLimit => Self::Incomplete,
+            Status::MemoryLimit => Self::MemoryLimit,
+            Status::TimeLimit => Self::TimeLimit,
+            Status::Interrupted => Self::Interrupted,
         }
     }
 }
@@ -60,7 +66,7 @@ impl From<Stop> for Failure {
             Stop::Memory => "the memory limit was reached",
             Stop::Interrupted => "interrupted",
         };
-        Self::new(stop.into(), cause)
+        Self::new(Status::from(stop).into(), cause)
     }
 }
 

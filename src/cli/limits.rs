@@ -1,5 +1,7 @@
 //! The arguments that limit time and memory.
 
+use super::watch::Watch;
+use super::{Exit, Failure};
 use crate::limits::{Budget, Cancel, default_memory_limit};
 use std::time::{Duration, Instant};
 
@@ -19,6 +21,18 @@ impl Limits {
     pub fn budget(&self, started: Instant) -> Budget {
         let deadline = self.time_limit.and_then(|limit| started.checked_add(limit));
         Budget::new(deadline, self.memory_limit.or_else(default_memory_limit), Cancel::default())
+    }
+
+    /// Does some work, and ends the process with an error if a limit or a signal comes first.
+    pub fn keep<T>(
+        &self,
+        started: Instant,
+        work: impl FnOnce(&Budget) -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
+        let budget = self.budget(started);
+        budget.check_start().map_err(|small| Failure::new(Exit::MemoryLimit, small))?;
+        let _watch = Watch::start(&budget, ());
+        work(&budget)
     }
 }
 

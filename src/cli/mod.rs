@@ -1,9 +1,14 @@
 //! Arguments, terminal output and exit codes.
 
+mod analyze;
 mod exit;
 mod input;
 mod limits;
+mod options;
 mod output;
+mod progress;
+mod report;
+mod solve;
 mod validate;
 mod watch;
 
@@ -22,7 +27,7 @@ Examples:
 
 /// A fast partial-order planner for PDDL.
 #[derive(Parser)]
-#[command(name = "zpop", version, after_help = EXAMPLES)]
+#[command(name = "zpop", version, after_help = EXAMPLES, args_override_self = true, max_term_width = 100)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -30,6 +35,10 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Find a plan
+    Solve(Box<solve::Args>),
+    /// Show parameter domains, unreachable conditions and the domain ratio
+    Analyze(analyze::Args),
     /// Check a sequential plan, or every order of a partial one
     Validate(validate::Args),
     /// Print a script that completes zpop's commands in a shell
@@ -41,6 +50,8 @@ enum Command {
 pub fn main() -> ! {
     let started = Instant::now();
     exit::finish(match Cli::parse().command {
+        Command::Solve(args) => solve::run(&args, started),
+        Command::Analyze(args) => analyze::run(&args, started),
         Command::Validate(args) => validate::run(&args, started),
         Command::Completions { shell } => completions(shell),
     })

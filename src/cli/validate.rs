@@ -3,7 +3,6 @@
 use super::input::{self, Input};
 use super::limits::Limits;
 use super::output::{self, DataFormat};
-use super::watch::Watch;
 use super::{Exit, Failure};
 use crate::solution::{FORMAT_VERSION, Invalid, Plan, Valid, serialize_cost};
 use serde::Serialize;
@@ -40,14 +39,12 @@ pub(super) fn run(args: &Args, started: Instant) -> Result<Exit, Failure> {
     let Some(file) = input.files.pop().filter(|_| input.names_a_task()) else {
         return Err(Failure::new(Exit::Usage, "give the task's files, and then the plan's"));
     };
-    let budget = args.limits.budget(started);
-    budget.check_start().map_err(|small| Failure::new(Exit::MemoryLimit, small))?;
-    let watch = Watch::start(&budget, ());
-    let task = input.read(&budget)??;
-    let plan = Plan::parse(&input::source(&file)?)?;
-    let verdict = plan.validate_within(&task, &budget)?;
-    drop(watch);
-
+    let (plan, verdict) = args.limits.keep(started, |budget| {
+        let task = input.read(budget)??;
+        let plan = Plan::parse(&input::source(&file)?)?;
+        let verdict = plan.validate_within(&task, budget)?;
+        Ok((plan, verdict))
+    })?;
     output::print(match args.format {
         DataFormat::Text => text(&plan, &verdict),
         DataFormat::Json => json(&plan, &verdict),

@@ -1,0 +1,47 @@
+//! `zpop analyze`.
+
+use super::input::Input;
+use super::limits::Limits;
+use super::output::{self, DataFormat};
+use super::{Exit, Failure};
+use crate::planner::{Analysis, analyze_within};
+use crate::solution::FORMAT_VERSION;
+use serde::Serialize;
+use std::time::Instant;
+
+const EXAMPLES: &str = "\
+Examples:
+  zpop analyze --example trains1
+  zpop analyze domain.pddl problem.pddl --format json";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    #[command(flatten)]
+    input: Input,
+
+    /// How to print the analysis
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    format: DataFormat,
+
+    #[command(flatten)]
+    limits: Limits,
+}
+
+#[derive(Serialize)]
+struct Json {
+    format_version: u64,
+    #[serde(flatten)]
+    analysis: Analysis,
+}
+
+pub(super) fn run(args: &Args, started: Instant) -> Result<Exit, Failure> {
+    let analysis = args
+        .limits
+        .keep(started, |budget| Ok(analyze_within(&args.input.read(budget)??, budget)?))?;
+    output::print(match args.format {
+        DataFormat::Text => analysis.to_string(),
+        DataFormat::Json => output::json(&Json { format_version: FORMAT_VERSION, analysis }),
+    })?;
+    Ok(Exit::Success)
+}
