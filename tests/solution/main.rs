@@ -1,7 +1,14 @@
 //! Plans: reading, validating and drawing them, and the command line around them.
 
+#[cfg(feature = "cli")]
+mod command;
+#[cfg(feature = "cli")]
+mod contract;
 mod every_order;
+#[cfg(all(unix, feature = "cli"))]
+mod process;
 mod reading;
+mod rendering;
 mod validator;
 
 use zpop::{Invalid, Plan, Source, Task, Valid};
