@@ -49,9 +49,6 @@ enum Command {
 /// Runs the command line, and ends the process without freeing anything.
 pub fn main() -> ! {
     let started = Instant::now();
-    // A file that outgrows `ulimit -f` is then an error like a full disk, and not sudden death.
-    #[cfg(unix)]
-    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default());
     exit::finish(match Cli::parse().command {
         Command::Solve(args) => solve::run(&args, started),
         Command::Analyze(args) => analyze::run(&args, started),

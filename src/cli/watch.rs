@@ -53,6 +53,9 @@ impl Watch {
         let (shared, budget) = (watch.0.clone(), budget.clone());
         let signalled = Arc::new(AtomicBool::new(false));
         let flag = signalled.clone();
+        // A file that outgrows `ulimit -f` is then an error like a full disk, and not sudden death.
+        #[cfg(unix)]
+        let _ = signal_hook::flag::register(libc::SIGXFSZ, Arc::new(AtomicBool::new(false)));
         let builder = thread::Builder::new().stack_size(256 << 10);
         // Without the thread, the work still keeps its own limits and a signal still ends it.
         if builder.spawn(move || patrol(&shared, &budget, &flag)).is_ok() {

@@ -1,6 +1,7 @@
 //! A finished plan, which owns its names and outlives its task.
 
 use super::order::{Order, depths};
+use crate::task::{list, signed};
 use std::fmt::{self, Display, Formatter};
 
 /// A partial order takes a bit for each pair of steps, so a plan that is read has a limit.
@@ -142,16 +143,6 @@ impl Link {
     }
 }
 
-/// `(head arg ...)`.
-pub(super) fn list(head: &str, args: impl IntoIterator<Item = impl AsRef<str>>) -> String {
-    let mut text = format!("({head}");
-    for arg in args {
-        text.push(' ');
-        text.push_str(arg.as_ref());
-    }
-    text + ")"
-}
-
 impl Display for Step {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         f.pad(&list(&self.action, &self.args))
@@ -160,7 +151,6 @@ impl Display for Step {
 
 impl Display for Literal {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let atom = list(&self.predicate, &self.args);
-        f.pad(&if self.positive { atom } else { list("not", [atom]) })
+        f.pad(&signed(self.positive, list(&self.predicate, &self.args)))
     }
 }

@@ -46,7 +46,9 @@ fn each_way_to_have_no_plan_has_its_code_and_one_object() {
 
 #[test]
 fn every_format_says_why_there_is_no_plan() {
-    for (format, opening) in [("text", "No plan"), ("dot", "digraph"), ("svg", "<svg"), ("html", "<!")] {
+    for (format, opening) in
+        [("text", "No plan"), ("dot", "digraph"), ("svg", "<svg"), ("html", "<!")]
+    {
         let out = pipe(LAMP, &format!("solve - --problem cellar --format {format}")).exits(11).out;
         assert!(out.starts_with(opening) && out.contains("(wired)"), "{out}");
         assert!(out.contains("generated"), "{out}");

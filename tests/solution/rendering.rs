@@ -69,7 +69,8 @@ fn pictures_have_each_step_link_and_forced_ordering() {
 #[test]
 fn cards_never_overlap() {
     let mut rng = fastrand::Rng::with_seed(7);
-    let steps = (0..50).map(|id| serde_json::json!({"id": id, "action": "a".repeat(rng.usize(1..30))}));
+    let steps =
+        (0..50).map(|id| serde_json::json!({"id": id, "action": "a".repeat(rng.usize(1..30))}));
     let steps: Vec<_> = steps.collect();
     let orderings: Vec<_> = (1..100).map(|it| (rng.usize(..=it / 3), it / 3 + 1)).collect();
     let json = serde_json::json!({"steps": steps, "orderings": orderings});
@@ -83,7 +84,8 @@ fn cards_never_overlap() {
     let cards: Vec<_> = svg.split("<g class='card").skip(1).map(card).collect();
     assert_eq!(cards.len(), 52);
     for (index, a) in cards.iter().enumerate() {
-        let apart = |b: &[f64; 4], axis| a[axis] + a[axis + 2] < b[axis] || b[axis] + b[axis + 2] < a[axis];
+        let apart =
+            |b: &[f64; 4], axis| a[axis] + a[axis + 2] < b[axis] || b[axis] + b[axis + 2] < a[axis];
         assert!(cards[..index].iter().all(|b| apart(b, 0) || apart(b, 1)), "{a:?}");
     }
 }

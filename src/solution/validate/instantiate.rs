@@ -3,9 +3,8 @@
 use super::formula::{Connective, Formula};
 use super::resolve::Resolved;
 use crate::limits::Stop;
-use crate::solution::plan::list;
 use crate::task::{
-    Atom, Condition, Cost, Effect, GroundAtom, ObjectId, Operator, Term, VariableId,
+    Atom, Condition, Cost, Effect, GroundAtom, ObjectId, Operator, Term, VariableId, list,
 };
 
 /// What a step does, with its variables bound.
