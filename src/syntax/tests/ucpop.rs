@@ -62,6 +62,12 @@ fn free_variables_are_the_planners_to_choose() {
 }
 
 #[test]
+fn a_clause_that_ucpop_would_skip_gets_a_warning() {
+    let (task, warnings) = world("(operator a :effect (p))", "", "(p)").unwrap();
+    assert!(task.operators.is_empty() && warnings[0].message().ends_with("`:operator`?"));
+}
+
+#[test]
 fn one_name_with_two_arities_is_two_predicates() {
     let (task, _) = world("", "(in a) (in a -)", "(in a -)").unwrap();
     assert_eq!(show(&task), ["(in a) (in/2 a -)", "(in/2 a -)"]);
@@ -114,7 +120,7 @@ fn a_fact_may_choose_among_symbols_through_a_local_function() {
 
 #[test]
 fn a_fact_that_makes_a_symbol_is_new_object() {
-    let clauses = "(:fact (mint ?v) (if (variable? ?v) (list (setb ?v (gensym))) nil))
+    let clauses = "(:fact (mint ?v) (if (variable? ?v) (list (setb ?v (gensym \"coin\"))) nil))
                    (:operator strike :parameters (?c) :precondition (mint ?c) :effect (coin ?c))";
     let (task, _) = world(clauses, "", "(exists (coin ?c))").unwrap();
     assert_eq!(precondition(&task, 0), "(new ?c0 <new object>)");

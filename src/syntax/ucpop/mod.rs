@@ -10,7 +10,7 @@ mod symbolic;
 
 use super::DiagnosticKind;
 use super::facts::{NEW_OBJECT, Registry};
-use super::note::{Error, Log, Result};
+use super::note::{Error, Log, Result, unknown_name};
 use super::pddl::{self, Definition, Sections};
 use super::sexp::{Form, Name, Sexp, properties};
 use crate::task::Task;
@@ -103,7 +103,10 @@ impl<'a> Rewritten<'a> {
                 ":axiom" => clauses.push(rewriter.axiom(form)?),
                 ":fact" => {}
                 ":safety" => return Err(form.head.span.unsupported("safety constraints")),
-                _ => return Err(form.head.unknown("clause of a domain", CLAUSES)),
+                other => {
+                    let unknown = unknown_name("clause", other, CLAUSES);
+                    lisp.log.warn(form.head.span, format!("skipped, as in UCPOP: {unknown}"));
+                }
             }
         }
 

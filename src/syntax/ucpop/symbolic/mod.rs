@@ -56,7 +56,7 @@ impl<'a, 'p> Analysis<'a, 'p> {
         let value = match sexp {
             Sexp::Word(word, _) => match names.variables.iter().rfind(|(name, _)| *name == word) {
                 Some((_, value)) => value.clone(),
-                None if word.starts_with(':') || matches!(word, "t" | "nil") => atom(word)?,
+                None if word.starts_with([':', '"']) || matches!(word, "t" | "nil") => atom(word)?,
                 None => Value::Number(Sum::constant(integer(word)?)),
             },
             Sexp::List([], _) => Value::NIL,
