@@ -59,6 +59,12 @@ impl From<Diagnostic> for Failure {
     }
 }
 
+impl From<crate::Error> for Failure {
+    fn from(error: crate::Error) -> Self {
+        Self::new(Exit::Critical, error)
+    }
+}
+
 impl From<Stop> for Failure {
     fn from(stop: Stop) -> Self {
         let cause = match stop {

@@ -1,7 +1,9 @@
 //! Arguments, terminal output and exit codes.
 
 mod analyze;
+mod bench;
 mod exit;
+mod generate;
 mod input;
 mod limits;
 mod options;
@@ -41,6 +43,10 @@ enum Command {
     Analyze(analyze::Args),
     /// Check a sequential plan, or every order of a partial one
     Validate(validate::Args),
+    /// Run a matrix of tasks and strategies, or the paper's experiments
+    Bench(bench::Args),
+    /// Make seeded problems of any size
+    Generate(generate::Args),
     /// Print a script that completes zpop's commands in a shell
     #[command(after_help = "Example:\n  source <(zpop completions bash)")]
     Completions { shell: Shell },
@@ -53,6 +59,8 @@ pub fn main() -> ! {
         Command::Solve(args) => solve::run(&args, started),
         Command::Analyze(args) => analyze::run(&args, started),
         Command::Validate(args) => validate::run(&args, started),
+        Command::Bench(args) => bench::run(&args),
+        Command::Generate(args) => generate::run(&args),
         Command::Completions { shell } => completions(shell),
     })
 }

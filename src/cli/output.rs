@@ -34,6 +34,12 @@ pub(super) fn note(line: impl Display) {
     _ = io::stderr().write_all(format!("{line}\n").as_bytes());
 }
 
+pub(super) fn create_folder(path: &Path) -> Result<(), Failure> {
+    fs::create_dir_all(path).map_err(|error| {
+        Failure::new(Exit::Critical, format!("cannot create {}: {error}", path.display()))
+    })
+}
+
 /// Afterwards the file holds all of `text`, or what it held before.
 pub(super) fn write_file(path: &Path, text: impl AsRef<[u8]>) -> Result<(), Failure> {
     replace(path, text.as_ref()).map_err(|error| {

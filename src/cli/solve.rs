@@ -89,7 +89,7 @@ pub(super) fn run(args: &Args, started: Instant) -> Result<Exit, Failure> {
     };
     let outcome = solve_within(&task, &options, &budget);
     drop(watch);
-    let outcome = outcome.map_err(|error| Failure::new(Exit::Critical, error))?;
+    let outcome = outcome?;
 
     // Each output is tried whatever becomes of the other, so that the plan is not lost.
     let written = match (&args.plan_file, &outcome.plan) {

@@ -36,6 +36,9 @@ pub(crate) const EXAMPLES: &[Example] = examples! {
     "typed-trains": "t-trains1", "t-trains2", "t-trains3";
     "strips-world": "move-boxes", "move-boxes-1", "move-boxes-2", "move-boxes-a";
     "office": "office5", "office6";
+    "art-3-6": "art-3-6";
+    "art-6-3": "art-6-3";
+    "tileworld": "tw-1", "tw-2", "tw-3", "tw-4", "tw-5", "tw-6";
 };
 
 impl Example {

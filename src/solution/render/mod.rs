@@ -9,3 +9,5 @@ mod svg;
 mod text;
 
 pub(crate) use picture::Picture;
+#[cfg(feature = "cli")]
+pub(crate) use picture::escape;

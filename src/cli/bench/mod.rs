@@ -1,0 +1,59 @@
+//! `zpop bench`.
+
+mod paper;
+mod report;
+mod suite;
+
+use super::{Exit, Failure};
+
+const EXAMPLES: &str = "\
+Examples:
+  zpop bench paper
+  zpop bench suite.toml --jobs 4 --html report.html --csv runs.csv
+  zpop bench suite.toml --shard 2/8
+  zpop bench report --suite suite.toml
+
+A suite:
+  version = 1
+  limits = { time = \"10s\", memory = \"2G\" }
+
+  [[tasks]]
+  domain = \"gripper/domain.pddl\"
+  problems = \"gripper/prob*.pddl\"
+
+  [[strategies]]
+  name = \"auto\"
+
+  [[strategies]]
+  name = \"lcfr\"
+  options = \"--preset paper --flaws lcfr\"";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES, args_conflicts_with_subcommands = true)]
+pub(super) struct Args {
+    #[command(subcommand)]
+    command: Option<Command>,
+
+    #[command(flatten)]
+    suite: suite::Args,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    /// Run the paper's experiments, and print its figures beside ours; the default without a suite
+    Paper(paper::Args),
+    /// Merge logs into one report, and run nothing
+    Report(report::Args),
+}
+
+pub(super) fn run(args: &Args) -> Result<Exit, Failure> {
+    match (&args.command, &args.suite.suite) {
+        (Some(Command::Paper(args)), _) => paper::run(args),
+        (Some(Command::Report(args)), _) => report::run(args),
+        (None, Some(path)) => suite::run(path, &args.suite),
+        (None, None) if args.suite.files.any() => {
+            Err(Failure::new(Exit::Usage, "name a suite, or `paper`, before --html or --csv"))
+        }
+        (None, None) => paper::run(&paper::Args::default()),
+    }
+}

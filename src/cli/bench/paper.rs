@@ -1,0 +1,47 @@
+//! `zpop bench paper`.
+
+use crate::cli::{Exit, Failure, output};
+use crate::experiment::paper::{INTRODUCTION, Laboratory, Part, TITLE, figure_1};
+use crate::experiment::report::{Block, Document};
+use std::path::PathBuf;
+
+#[derive(clap::Args, Default)]
+#[command(after_help = "Example:\n  zpop bench paper X XIII figure --html paper.html")]
+pub(super) struct Args {
+    /// Tables (I to XVI), experiments in the text (3.2, 5.2, 6.1) or `figure` [default: all]
+    #[arg(value_name = "PART", value_delimiter = ',')]
+    parts: Vec<Part>,
+
+    /// Give up each search after this many plans [default: the paper's limit or more]
+    #[arg(long, value_name = "N")]
+    max_plans: Option<u64>,
+
+    /// Also write the report as a self-contained page
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+
+    /// Also write Figure 1 as an image
+    #[arg(long, value_name = "FILE")]
+    svg: Option<PathBuf>,
+}
+
+pub(super) fn run(args: &Args) -> Result<Exit, Failure> {
+    let mut laboratory = Laboratory::new(args.max_plans);
+    let mut document = Document::new(TITLE);
+    let mut show = |blocks: Vec<Block>| {
+        let text: String = blocks.iter().map(Block::text).collect();
+        document.extend(blocks);
+        output::print(text)
+    };
+    show(vec![Block::Paragraph(INTRODUCTION.to_owned())])?;
+    for part in if args.parts.is_empty() { Part::all() } else { args.parts.clone() } {
+        show(part.run(&mut laboratory)?)?;
+    }
+    if let Some(path) = &args.html {
+        output::write_file(path, document.html())?;
+    }
+    if let Some(path) = &args.svg {
+        output::write_file(path, figure_1(&mut laboratory)?.svg())?;
+    }
+    Ok(Exit::Success)
+}

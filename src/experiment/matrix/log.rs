@@ -1,0 +1,121 @@
+//! Logs: one JSON record a line, only ever appended to.
+
+use super::record::{Record, VERSION};
+use super::suite::Run;
+use super::suite_file::mistake;
+use crate::syntax::{Diagnostic, DiagnosticKind, Source};
+use rustc_hash::FxHashMap;
+use serde_json::Value;
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+/// How each record starts. Inside a JSON string the quotes would be escaped.
+const START: &str = "{\"format_version\":";
+
+/// A log open for appending.
+pub(crate) struct Log {
+    path: PathBuf,
+    file: File,
+    /// Whether the last line lacks its end.
+    torn: bool,
+}
+
+impl Log {
+    pub fn open(path: &Path) -> io::Result<Self> {
+        let file = File::options().append(true).create(true).open(path);
+        let file = file.map_err(|error| unwritable(path, error))?;
+        let bytes = fs::read(path).map_err(|error| unwritable(path, error))?;
+        if bytes.starts_with(b"\xff\xfe") || bytes.starts_with(b"\xfe\xff") {
+            return Err(unwritable(path, "it is in UTF-16; save it as UTF-8 to go on with it"));
+        }
+        let torn = bytes.last().is_some_and(|&byte| byte != b'\n');
+        Ok(Self { path: path.to_owned(), file, torn })
+    }
+
+    /// One write, so that processes on one machine can share a log.
+    pub(super) fn append(&mut self, record: &Record) -> io::Result<()> {
+        let start = if std::mem::take(&mut self.torn) { "\n" } else { "" };
+        let line = format!("{start}{}\n", serde_json::to_string(record)?);
+        self.file.write_all(line.as_bytes()).map_err(|error| unwritable(&self.path, error))?;
+        // A result that took long to get is worth the wait for the disk.
+        if record.wall_seconds > 1.0 {
+            self.file.sync_data().map_err(|error| unwritable(&self.path, error))?;
+        }
+        Ok(())
+    }
+}
+
+fn unwritable(path: &Path, cause: impl std::fmt::Display) -> io::Error {
+    io::Error::other(format!("cannot write {}: {cause}", path.display()))
+}
+
+/// The latest record of each run in some logs.
+#[derive(Default)]
+pub(crate) struct History(FxHashMap<String, Record>);
+
+impl History {
+    /// Adds a log's records, and returns a warning for each that was cut short.
+    pub fn read(&mut self, path: &Path) -> Result<Vec<Diagnostic>, Diagnostic> {
+        let bytes = fs::read(path).map_err(|error| {
+            let message = format!("cannot read {}: {error}", path.display());
+            Diagnostic::new(DiagnosticKind::BadInput, message)
+        })?;
+        let log = Source::from_bytes(path.display().to_string(), bytes);
+        let mut warnings = Vec::new();
+        let mut start = 0;
+        for line in log.text().split_inclusive(['\n', '\r']) {
+            // Logs joined by `cat` may have a whole record right behind a torn one.
+            let cuts = line.match_indices(START).map(move |(at, _)| start + at);
+            let end = start + line.len();
+            for cut in cuts.chain([end]) {
+                warnings.extend(self.entry(&log, start..cut)?);
+                start = cut;
+            }
+        }
+        Ok(warnings)
+    }
+
+    fn entry(
+        &mut self,
+        log: &Source,
+        bytes: Range<usize>,
+    ) -> Result<Option<Diagnostic>, Diagnostic> {
+        // A crash of the machine can leave zeros where the end of the file was to be.
+        let text = log.text()[bytes.clone()]
+            .trim_matches(|c: char| c.is_whitespace() || "\0\u{feff}".contains(c));
+        let at = |kind, message: &str| Diagnostic::at(kind, log, bytes.clone(), message);
+        let foreign =
+            |cause| mistake(log, bytes.clone(), format!("not a log of `zpop bench`: {cause}"));
+        match serde_json::from_str::<Value>(text) {
+            _ if text.is_empty() => Ok(None),
+            Ok(value) if value["format_version"].as_u64() > Some(VERSION) => {
+                let message = format!("this zpop reads only version {VERSION} of the log format");
+                Err(at(DiagnosticKind::Unsupported, &message))
+            }
+            Ok(value) => {
+                self.add(serde_json::from_value(value).map_err(foreign)?);
+                Ok(None)
+            }
+            Err(_) if text.starts_with(START) || START.starts_with(text) => {
+                Ok(Some(at(DiagnosticKind::Warning, "this record was cut short, and is skipped")))
+            }
+            Err(error) => Err(foreign(error)),
+        }
+    }
+
+    pub fn add(&mut self, record: Record) {
+        if self.0.get(&record.id).is_none_or(|old| old.finished <= record.finished) {
+            self.0.insert(record.id.clone(), record);
+        }
+    }
+
+    pub fn find(&self, run: &Run) -> Option<&Record> {
+        self.0.get(&run.id())
+    }
+
+    pub(super) fn records(&self) -> impl Iterator<Item = &Record> {
+        self.0.values()
+    }
+}

@@ -1,0 +1,22 @@
+//! Every task of a suite against every strategy.
+//!
+//! A [`Suite`] lists its [`Run`]s. The [`Runner`] starts one `zpop solve` for each, and appends a
+//! [`Record`] to a [`Log`]. [`Results`] gathers the records of any number of logs, and reports.
+
+mod child;
+mod log;
+mod record;
+mod report;
+mod results;
+mod runner;
+mod shard;
+mod suite;
+mod suite_file;
+mod tasks;
+
+pub(crate) use log::{History, Log};
+pub(crate) use record::Record;
+pub(crate) use results::Results;
+pub(crate) use runner::{Event, Runner};
+pub(crate) use shard::Shard;
+pub(crate) use suite::{Run, Suite};

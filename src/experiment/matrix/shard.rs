@@ -1,0 +1,41 @@
+//! One of several equal shares of a suite's runs.
+
+use super::Run;
+use std::str::FromStr;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shard {
+    /// Counts from one.
+    pub index: usize,
+    pub of: usize,
+}
+
+impl Shard {
+    /// Runs are dealt out in the order of a hash, which is as good as shuffled, so that no
+    /// shard gets all of one slow strategy or domain. They keep the suite's order.
+    pub fn share<'a>(self, runs: &[Run<'a>]) -> Vec<Run<'a>> {
+        let mut deck: Vec<usize> = (0..runs.len()).collect();
+        // By names alone, so that shards agree even if one of them sees an edited task.
+        deck.sort_by_cached_key(|&index| {
+            let Run { task, strategy, repeat } = runs[index];
+            xxhash_rust::xxh3::xxh3_64(
+                format!("{} {} {repeat}", task.name, strategy.name).as_bytes(),
+            )
+        });
+        let mut hand: Vec<usize> = deck.into_iter().skip(self.index - 1).step_by(self.of).collect();
+        hand.sort_unstable();
+        hand.into_iter().map(|index| runs[index]).collect()
+    }
+}
+
+impl FromStr for Shard {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let numbers = text.split_once('/').and_then(|(i, n)| i.parse().ok().zip(n.parse().ok()));
+        match numbers {
+            Some((index, of)) if (1..=of).contains(&index) => Ok(Self { index, of }),
+            _ => Err("expected I/N with I from 1 to N, such as 2/8"),
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! zpop's figures for the paper's settings.
+
+use super::published::{Plans, Row, Setting};
+use crate::experiment::generate;
+use crate::experiment::report::figures::mean;
+use crate::planner::{Error, Options, Preset, Stats, Status, solve};
+use crate::syntax::examples::Example;
+use crate::task::Task;
+use rustc_hash::FxHashMap;
+
+/// The paper's most common search limit.
+const USUAL_LIMIT: u64 = 1_000_000;
+/// Tables VII and VIII average this many problems.
+const ART_PROBLEMS: u64 = 100;
+
+/// The result of a search, or the mean of several.
+#[derive(Clone, Copy)]
+pub(super) struct Measured {
+    pub status: Status,
+    pub plans: Plans,
+    pub costed: u64,
+    pub seconds: f64,
+}
+
+/// Runs searches in this process, one at a time, and each setting only once.
+pub(crate) struct Laboratory {
+    /// Stands in for every limit on plans.
+    max_plans: Option<u64>,
+    known: FxHashMap<(Setting, u64), Measured>,
+}
+
+impl Laboratory {
+    pub fn new(max_plans: Option<u64>) -> Self {
+        Self { max_plans, known: FxHashMap::default() }
+    }
+
+    /// Goes on for a million plans, or as far as the paper did, or twice what it needed.
+    pub(super) fn measure(&mut self, row: &Row) -> Result<Measured, Error> {
+        let margin = if row.plans.explored.is_some() { 2 } else { 1 };
+        let limit = USUAL_LIMIT.max(margin * row.plans.generated);
+        if let Some(&measured) = self.known.get(&(row.setting, limit)) {
+            return Ok(measured);
+        }
+        let measured = self.search(&tasks(row.setting.problem), row.setting, limit)?;
+        self.known.insert((row.setting, limit), measured);
+        Ok(measured)
+    }
+
+    pub(super) fn search(
+        &self,
+        tasks: &[Task],
+        setting: Setting,
+        limit: u64,
+    ) -> Result<Measured, Error> {
+        let limit = self.max_plans.unwrap_or(limit);
+        let options = Options {
+            preset: Preset::Paper,
+            flaws: Some(setting.flaws.parse().expect("a strategy of the paper")),
+            rank: Some(setting.rank.parse().expect("a rank of the paper")),
+            domains: Some(setting.domains),
+            // Short of memory, a bounded search would go on, and its counts would depend on the machine.
+            search: crate::search::Search::BestFirst,
+            max_plans: Some(limit),
+            ..Options::default()
+        };
+        let outcomes =
+            tasks.iter().map(|task| solve(task, &options)).collect::<Result<Vec<_>, _>>()?;
+        let average =
+            |of: fn(&Stats) -> f64| mean(outcomes.iter().map(|it| of(&it.stats))).unwrap_or(0.0);
+        let mut statuses = outcomes.iter().map(|outcome| outcome.status);
+        let status = statuses.find(|&status| status != Status::Solved).unwrap_or(Status::Solved);
+        let generated = average(|stats| stats.generated as f64).round() as u64;
+        let explored = average(|stats| stats.explored as f64).round() as u64;
+        Ok(Measured {
+            status,
+            plans: match status {
+                Status::Solved => Plans { generated, explored: Some(explored) },
+                _ => Plans { generated: generated.min(limit), explored: None },
+            },
+            costed: average(|stats| stats.costed as f64).round() as u64,
+            seconds: average(|stats| stats.search_seconds),
+        })
+    }
+}
+
+/// The tasks behind a row: one bundled problem, or many shuffles of ART.
+pub(super) fn tasks(problem: &str) -> Vec<Task> {
+    let parse = |texts: [&str; 2]| Task::parse(&texts).expect("our own problems are sound");
+    let art = |est, clob| {
+        let generated = (0..ART_PROBLEMS).map(|seed| generate::art(est, clob, 10, seed));
+        generated.map(|it| parse([&it.domain, &it.problem])).collect()
+    };
+    match problem {
+        "art-3-6" => art(3, 6),
+        "art-6-3" => art(6, 3),
+        _ => {
+            let sources =
+                Example::named(problem).expect("the paper's problems are bundled").sources();
+            vec![parse(sources.each_ref().map(|source| source.text()))]
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! The paper's experiments, with its figures beside ours.
+
+mod figure;
+mod measure;
+mod published;
+mod shuffle;
+mod tables;
+
+pub(crate) use figure::figure_1;
+pub(crate) use measure::Laboratory;
+
+use super::report::Block;
+use crate::planner::Error;
+use published::TABLES;
+use std::str::FromStr;
+
+pub(crate) const TITLE: &str = "Gerevini and Schubert (1996), run again";
+
+pub(crate) const INTRODUCTION: &str = "\
+    Plans are given as generated/explored, and > marks a search that gave up. Costed plans were \
+    built only to count a flaw's repairs, and are not among those generated. The paper's times are \
+    CPU time in Lisp on a Sun of its day; zpop's are the wall time of one search on this machine.";
+
+const RECONSTRUCTION: &str =
+    "† A reconstruction from the paper's description, so its counts need not match.";
+
+/// One table, figure or experiment.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Part {
+    /// An index into [`TABLES`].
+    Table(usize),
+    Figure1,
+    Shuffle,
+}
+
+impl Part {
+    pub fn all() -> Vec<Self> {
+        (0..TABLES.len()).map(Self::Table).chain([Self::Shuffle, Self::Figure1]).collect()
+    }
+
+    pub fn run(self, laboratory: &mut Laboratory) -> Result<Vec<Block>, Error> {
+        match self {
+            Self::Table(index) => tables::compare(&TABLES[index], laboratory),
+            Self::Figure1 => figure::section(laboratory),
+            Self::Shuffle => shuffle::section(laboratory),
+        }
+    }
+}
+
+impl FromStr for Part {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let text = text.trim().to_uppercase();
+        let arabic = text.parse().ok().filter(|number| (1..=16).contains(number));
+        let index = arabic.map(|number: usize| number - 1);
+        match index.or_else(|| TABLES.iter().position(|table| table.number == text)) {
+            Some(index) => Ok(Self::Table(index)),
+            None if text == "FIGURE" => Ok(Self::Figure1),
+            None if text == "6.1" => Ok(Self::Shuffle),
+            None => Err(
+                "expected a table (I to XVI, or 1 to 16), a section (3.2, 5.2, 6.1) or `figure`",
+            ),
+        }
+    }
+}
+
+/// A problem's name, marked if the paper's own file is lost to us.
+fn label(problem: &str) -> String {
+    let is_reconstructed = ["art-", "tw-"].iter().any(|prefix| problem.starts_with(prefix));
+    format!("{problem}{}", if is_reconstructed { "†" } else { "" })
+}

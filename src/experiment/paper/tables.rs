@@ -1,0 +1,76 @@
+//! One of the paper's tables, with our figures beside its own.
+
+use super::measure::{Laboratory, tasks};
+use super::published::{Plans, PublishedTable, Setting};
+use super::{RECONSTRUCTION, label};
+use crate::experiment::report::figures::{count, rounded, time};
+use crate::experiment::report::{Block, Cell, Table};
+use crate::planner::{Error, Status, analyze};
+
+/// Says one thing about a setting.
+type Describe = fn(Setting) -> String;
+
+const SETTING: [(&str, Describe); 4] = [
+    ("problem", |it| label(it.problem)),
+    ("flaws", |it| it.flaws.to_owned()),
+    ("rank", |it| it.rank.to_owned()),
+    ("domains", |it| if it.domains { "on" } else { "off" }.to_owned()),
+];
+
+const FIGURES: [&str; 7] =
+    ["paper plans", "zpop plans", "costed", "paper time", "zpop time", "paper ratio", "zpop ratio"];
+
+pub(super) fn compare(
+    published: &PublishedTable,
+    laboratory: &mut Laboratory,
+) -> Result<Vec<Block>, Error> {
+    // What is the same in every row goes into the heading.
+    let first = published.rows[0].setting;
+    let (varied, fixed): (Vec<_>, Vec<_>) = SETTING.into_iter().partition(|&(name, describe)| {
+        name == "problem"
+            || published.rows.iter().any(|row| describe(row.setting) != describe(first))
+    });
+
+    let mut table = Table::new(varied.iter().map(|&(name, _)| name).chain(FIGURES));
+    for row in &published.rows {
+        let ours = laboratory.measure(row)?;
+        let ratio = match row.domain_ratio {
+            Some(_) => analyze(&tasks(row.setting.problem)[0]).domain_ratio(),
+            None => None,
+        };
+        let setting = varied.iter().map(|(_, describe)| Cell::text(describe(row.setting)));
+        table.push(setting.chain([
+            Cell::number(plans(row.plans)),
+            Cell::number(match ours.status {
+                Status::Solved | Status::PlanLimit => plans(ours.plans),
+                status => format!("{status} at {}", count(ours.plans.generated)),
+            }),
+            Cell::optional((ours.costed > 0).then(|| count(ours.costed))),
+            Cell::optional(row.seconds.map(|it| bound(row.plans, format!("{} s", rounded(it))))),
+            Cell::number(bound(ours.plans, time(ours.seconds))),
+            Cell::optional(row.domain_ratio.map(|ratio| format!("{ratio:.3}"))),
+            Cell::optional(ratio.map(|ratio| format!("{ratio:.3}"))),
+        ]));
+    }
+
+    let PublishedTable { number, title, rows } = published;
+    let kind = if number.contains('.') { "Section" } else { "Table" };
+    let fixed: Vec<_> =
+        fixed.iter().map(|(name, describe)| format!("{name} {}", describe(first))).collect();
+    let heading = format!("{kind} {number}. {title} ({})", fixed.join(", "));
+    let mut blocks = vec![Block::Heading(heading), Block::Table(table.compact())];
+    if rows.iter().any(|row| label(row.setting.problem) != row.setting.problem) {
+        blocks.push(Block::Paragraph(RECONSTRUCTION.to_owned()));
+    }
+    Ok(blocks)
+}
+
+fn plans(plans: Plans) -> String {
+    let explored = plans.explored.map(|explored| format!("/{}", count(explored)));
+    bound(plans, count(plans.generated) + &explored.unwrap_or_default())
+}
+
+/// Marks a figure as a lower bound if the search gave up.
+pub(super) fn bound(plans: Plans, figure: String) -> String {
+    if plans.explored.is_some() { figure } else { format!(">{figure}") }
+}

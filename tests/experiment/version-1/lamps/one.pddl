@@ -1,0 +1,1 @@
+(define (problem one) (:domain lamps) (:objects a) (:init (wired a)) (:goal (lit a)))
