@@ -66,7 +66,7 @@ impl Picture<'_> {
 struct Face<'a> {
     card: &'a Card,
     heading: Vec<String>,
-    needs: Vec<(String, &'a str)>,
+    needs: Vec<(String, String)>,
 }
 
 impl<'a> Face<'a> {
@@ -82,10 +82,10 @@ impl<'a> Face<'a> {
             }
         }
         // What steps provide says more than what the start does, so it is the last to be left out.
-        let mut needs: Vec<_> = card.needs.iter().map(|(it, tag)| (cut(it), &**tag)).collect();
+        let mut needs: Vec<_> = card.needs.iter().map(|(it, tag)| (cut(it), format!("from {tag}"))).collect();
         if needs.len() > MOST_NEEDS {
             let hidden = needs.drain(..needs.len() + 1 - MOST_NEEDS).count();
-            needs.push((format!("and {hidden} more"), ""));
+            needs.push((format!("and {hidden} more"), String::new()));
         }
         Self { card, heading, needs }
     }

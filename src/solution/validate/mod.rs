@@ -45,7 +45,7 @@ pub struct Invalid {
     pub step: Option<usize>,
     /// The condition that fails, if the fault is in one.
     pub condition: Option<String>,
-    /// The ids of all steps in an order that shows the fault, unless the listed order does.
+    /// The ids of all steps in an order that shows the fault, unless the plan has only one.
     pub order: Option<Vec<usize>>,
 }
 
@@ -120,7 +120,11 @@ impl Plan {
             return Err(self.fault(step, "is ordered before itself by a cycle").into());
         }
         let resolved = Resolved::new(self, task, budget)?;
-        let valid = resolved.simulate(0..steps)?;
+        let run = |total: &[usize]| match resolved.simulate(total.iter().copied()) {
+            Err(Failure::Invalid(invalid)) => Err(self.in_order(invalid, total).into()),
+            other => other,
+        };
+        let valid = run(&Vec::from_iter(0..steps))?;
         if self.is_sequential() && self.links.is_empty() {
             return Ok(valid);
         }
@@ -130,11 +134,8 @@ impl Plan {
         let modal = Modal::new(&ground, &order, &resolved.meter)?;
         for (step, precondition) in ground.preconditions.iter().enumerate() {
             if let Some(total) = modal.counterexample(precondition, Moment::before(step))? {
-                return Err(match resolved.simulate(total.iter().copied()) {
-                    Err(Failure::Invalid(invalid)) => self.in_order(invalid, &total).into(),
-                    Err(stopped) => stopped,
-                    Ok(_) => unreachable!("a counterexample falsifies a precondition"),
-                });
+                run(&total)?;
+                unreachable!("a counterexample falsifies a precondition");
             }
         }
         self.links.iter().try_for_each(|link| links::check(link, &resolved, &modal))?;
@@ -153,6 +154,6 @@ impl Plan {
 
     fn in_order(&self, invalid: Invalid, total: &[usize]) -> Invalid {
         let ids = total.iter().map(|&step| self.steps[step].id);
-        Invalid { order: (!total.is_sorted()).then(|| ids.collect()), ..invalid }
+        Invalid { order: (!self.is_sequential()).then(|| ids.collect()), ..invalid }
     }
 }
