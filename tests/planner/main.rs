@@ -1,6 +1,9 @@
 //! The lifted planner, through the public API.
 
+mod parameter_domains;
 mod reference_counts;
+mod soundness;
+mod strategies;
 
 use std::path::{Path, PathBuf};
 use zpop::{Options, Preset, Reader, Source, Task};
@@ -12,6 +15,14 @@ fn root() -> PathBuf {
 fn read(domain: &Path, problem: &Path) -> Task {
     let sources = [domain, problem].map(|path| Source::read(path).unwrap());
     Reader::new().read(&sources).unwrap().0
+}
+
+fn text_of(world: &str, file: &str) -> String {
+    std::fs::read_to_string(root().join(format!("domains/{world}/{file}.pddl"))).unwrap()
+}
+
+fn example(world: &str, problem: &str) -> Task {
+    Task::parse(&[&text_of(world, "domain"), &text_of(world, problem)]).unwrap()
 }
 
 fn preset(preset: Preset) -> Options {

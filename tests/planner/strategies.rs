@@ -1,0 +1,118 @@
+//! Ranks and flaw strategies.
+
+use super::{example, preset};
+use zpop::{FlawKind, FlawStrategy, Options, Preset, RankExpression, Stats, Status, Task, Technique};
+
+fn run(task: &Task, change: impl FnOnce(&mut Options)) -> Stats {
+    let mut options = preset(Preset::Paper);
+    options.domains = Some(false);
+    change(&mut options);
+    let outcome = zpop::solve(task, &options).unwrap();
+    assert_eq!(outcome.status, Status::Solved, "{options:?}");
+    outcome.stats
+}
+
+fn counts(stats: Stats) -> (u64, u64) {
+    (stats.generated, stats.explored)
+}
+
+fn with_flaws(task: &Task, flaws: &str) -> Stats {
+    run(task, |options| options.flaws = Some(flaws.parse().unwrap()))
+}
+
+#[test]
+fn the_counts_of_the_presets_do_not_move() {
+    let paper = |task: &Task| counts(run(task, |_| ()));
+    assert_eq!(paper(&example("trains", "trains3")), (32076, 19383));
+    assert_eq!(paper(&example("flat-tire", "fixit")), (2668, 1702));
+    assert_eq!(paper(&example("fridge", "fixa")), (96, 74));
+    let ucpop = |task: &Task| counts(run(task, |options| options.preset = Preset::Ucpop));
+    assert_eq!(ucpop(&example("blocks", "sussman-anomaly")), (44, 26));
+    assert_eq!(ucpop(&example("monkey", "monkey-test2")), (415, 262));
+}
+
+#[test]
+fn the_notation_for_lifo_searches_as_lifo_does() {
+    let task = example("flat-tire", "fix3");
+    assert_eq!(counts(with_flaws(&task, "{n}LIFO/{o}LIFO/{s}LIFO")), counts(with_flaws(&task, "lifo")));
+    let eager = run(&task, |options| {
+        options.flaws = Some("lifo".parse().unwrap());
+        options.delay_separation = Some(false);
+    });
+    assert_eq!(counts(with_flaws(&task, "{n,s}LIFO/{o}LIFO")), counts(eager));
+    assert_ne!(counts(with_flaws(&task, "lifo")), counts(eager));
+}
+
+#[test]
+fn plans_built_to_cost_a_flaw_are_counted_apart() {
+    let task = example("flat-tire", "fix3");
+    let [zlifo, lcfr, qlcfr] = ["zlifo", "lcfr", "qlcfr"].map(|flaws| with_flaws(&task, flaws));
+    assert_eq!(zlifo.costed, 0);
+    assert!(lcfr.costed > lcfr.generated);
+    assert!(0 < qlcfr.costed && qlcfr.costed * lcfr.explored < lcfr.costed * qlcfr.explored);
+}
+
+#[test]
+fn random_choice_follows_the_seed() {
+    let task = example("blocks", "sussman-anomaly");
+    let seeded = |seed| {
+        counts(run(&task, |options| {
+            options.flaws = Some("{n}LIFO/{o}R/{s}R".parse().unwrap());
+            options.seed = seed;
+        }))
+    };
+    assert_eq!(seeded(1), seeded(1));
+    assert!((2..6).any(|seed| seeded(seed) != seeded(1)));
+}
+
+#[test]
+fn a_callers_own_strategies_search_as_the_built_in_ones_do() {
+    let task = example("blocks", "tower-invert4");
+    let own = run(&task, |options| {
+        options.rank = Some(RankExpression::custom(|plan| (plan.steps() + plan.open_conditions()) as f64));
+        options.flaws = Some(FlawStrategy::custom(|_, flaws| {
+            let first = |kinds: &[FlawKind]| flaws.iter().position(|flaw| kinds.contains(&flaw.kind()));
+            let threat = first(&[FlawKind::DefiniteThreat, FlawKind::ExpiredThreat]);
+            threat.or(first(&[FlawKind::OpenCondition, FlawKind::Disjunction])).unwrap_or(0)
+        }));
+    });
+    assert_eq!(counts(own), counts(with_flaws(&task, "lifo")));
+}
+
+#[test]
+fn a_small_weight_orders_plans_as_a_tie_break_does() {
+    let task = example("ferry", "test-ferry");
+    let ranked = |rank: &str| counts(run(&task, |options| options.rank = Some(rank.parse().unwrap())));
+    assert_eq!(ranked("S+OC/UC"), ranked("S+OC+0.001UC"));
+    assert_eq!(ranked("S+OC/UC"), ranked("S+OC/UC^2"));
+    assert_ne!(ranked("S+OC/UC"), ranked("S+OC"));
+    assert_ne!(ranked("S+OC/LIFO"), ranked("S+OC"));
+}
+
+#[test]
+fn each_pruning_rule_of_the_further_work_prunes() {
+    for (technique, world, problem) in [
+        (Technique::ForcedThreats, "hanoi", "t-of-h1"),
+        (Technique::StaticTables, "flat-tire", "fixit"),
+        (Technique::Singletons, "flat-tire", "fixit"),
+    ] {
+        let generated = |with: &[Technique]| {
+            let stats = run(&example(world, problem), |options| {
+                options.domains = Some(true);
+                options.with = with.to_vec();
+            });
+            stats.generated
+        };
+        assert!(generated(&[technique]) < generated(&[]), "{technique}");
+    }
+}
+
+#[test]
+fn a_task_is_solved_within_a_plan_limit_exactly_if_its_count_is() {
+    let task = example("fridge", "fixa");
+    for (limit, status) in [(96, Status::Solved), (95, Status::PlanLimit)] {
+        let mut options = preset(Preset::Paper);
+        (options.domains, options.max_plans) = (Some(false), Some(limit));
+        assert_eq!(zpop::solve(&task, &options).unwrap().status, status);
+    }
+}
