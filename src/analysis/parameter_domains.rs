@@ -206,7 +206,7 @@ impl<'a> Propagation<'a> {
             budget.check()?;
             let domains = match self.combine {
                 Combine::Intersect => self.intersected(clause.into()),
-                Combine::Unite => Some(self.united(operator, clause.into())),
+                Combine::Unite => Some(self.united(clause.into())),
             };
             before.push(std::mem::replace(&mut self.found.clauses[clause], domains));
         }
@@ -270,16 +270,10 @@ impl<'a> Propagation<'a> {
     }
 
     /// A variable that no positive precondition mentions keeps its whole type.
-    fn united(&self, operator: OperatorId, clause: ClauseId) -> SlotDomains {
-        let conditions =
-            [self.schemas.precondition(operator), self.schemas.extra_condition(clause)];
+    fn united(&self, clause: ClauseId) -> SlotDomains {
         let mut unions = SlotDomains::new();
-        for conjunct in conditions.into_iter().flatten() {
-            let Conjunct::Literal(id) = conjunct else { continue };
-            let literal = &self.schemas.literals[id.index()];
-            for slot in
-                literal.args.iter().filter_map(|arg| arg.slot()).filter(|_| literal.positive)
-            {
+        for (id, literal) in self.schemas.required(clause) {
+            for slot in literal.args.iter().filter_map(|arg| arg.slot()) {
                 let union = unions.entry(slot).or_default();
                 if let Some(individual) = &self.found.literals[id.index()] {
                     union.union_with(&individual[&slot]);

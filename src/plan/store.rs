@@ -56,7 +56,7 @@ impl<T> Column<T> {
 /// The bits of one cell that a write flipped, in 12 bytes.
 ///
 /// Flipping them again takes the write back, so one record serves to undo and to redo.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 #[repr(C, packed(4))]
 pub(crate) struct Change {
     /// The column in the top four bits, the index below.
@@ -72,38 +72,52 @@ pub(crate) struct Change {
 #[derive(Clone, Default)]
 pub(crate) struct Store {
     columns: [Vec<u64>; COLUMNS],
+    /// The first `end` entries are the open transactions' changes. The rest is room to write in.
     trail: Vec<Change>,
+    end: usize,
     /// Where on the trail each open transaction began.
     marks: Vec<usize>,
+    /// While the store travels, the cells lag behind: they are as this much of the trail makes them.
+    lagging_at: Option<usize>,
 }
 
 impl Store {
     #[inline]
     pub fn get<T: Cell>(&self, column: Column<T>, index: usize) -> T {
+        debug_assert!(self.lagging_at.is_none());
         T::unpack(self.columns[column.0 as usize].get(index).copied().unwrap_or(0))
     }
 
     #[inline]
     pub fn set<T: Cell>(&mut self, column: Column<T>, index: usize, value: T) {
-        let cells = &mut self.columns[column.0 as usize];
-        if index >= cells.len() {
-            grow(cells, index);
-        }
-        let flipped = std::mem::replace(&mut cells[index], value.pack()) ^ value.pack();
-        if flipped != 0 {
-            self.trail.push(Change { address: column.0 << INDEX_BITS | index as u32, flipped });
-        }
+        self.update(column.0, index, |_| value.pack());
     }
 
     /// Flips bits of a cell.
     #[inline]
     pub fn flip(&mut self, column: Column<u64>, index: usize, bits: u64) {
-        self.set(column, index, self.get(column, index) ^ bits);
+        self.update(column.0, index, |old| old ^ bits);
     }
 
-    #[inline]
-    pub fn begin(&mut self) {
-        self.marks.push(self.trail.len());
+    #[inline(always)]
+    fn update(&mut self, column: u32, index: usize, new: impl FnOnce(u64) -> u64) {
+        debug_assert!(self.lagging_at.is_none());
+        if index >= self.columns[column as usize].len() || self.end >= self.trail.len() {
+            self.grow(column, index);
+        }
+        let cell = &mut self.columns[column as usize][index];
+        let flipped = *cell ^ new(*cell);
+        *cell ^= flipped;
+        // Whether a write changes anything is hard to predict, so there is no branch on it.
+        self.trail[self.end] = Change { address: column << INDEX_BITS | index as u32, flipped };
+        self.end += usize::from(flipped != 0);
+    }
+
+    #[cold]
+    fn grow(&mut self, column: u32, index: usize) {
+        assert!(index < CAPACITY, "a plan outgrew its store");
+        lengthen(&mut self.columns[column as usize], index);
+        lengthen(&mut self.trail, self.end);
     }
 
     /// The bytes of the vectors that grow as a plan does.
@@ -113,40 +127,63 @@ impl Store {
             + self.trail.capacity() * size_of::<Change>()
     }
 
+    #[inline]
+    pub fn begin(&mut self) {
+        self.marks.push(self.end);
+    }
+
     /// The changes of the innermost transaction.
     #[inline]
     pub fn changes(&self) -> &[Change] {
-        &self.trail[self.marks.last().copied().unwrap_or(0)..]
+        &self.trail[self.marks.last().copied().unwrap_or(0)..self.end]
     }
 
     /// Takes back the innermost transaction.
     #[inline]
     pub fn undo(&mut self) {
-        let mark = self.marks.pop().expect("a transaction is open");
-        flip(&mut self.columns, &self.trail[mark..]);
-        self.trail.truncate(mark);
+        self.retreat();
+        self.arrive();
     }
 
-    /// Repeats a transaction that this store once made from its present state.
+    /// Like `undo`, but the cells wait for `arrive`, so that a whole journey is two loops.
     #[inline]
-    pub fn redo(&mut self, changes: &[Change]) {
+    pub fn retreat(&mut self) {
+        self.lagging_at.get_or_insert(self.end);
+        self.end = self.marks.pop().expect("a transaction is open");
+    }
+
+    /// Repeats a transaction that this store once made from here. The cells wait for `arrive`.
+    #[inline]
+    pub fn advance(&mut self, changes: &[Change]) {
+        if self.lagging_at.is_some_and(|at| at > self.end) {
+            self.arrive();
+        }
+        self.lagging_at.get_or_insert(self.end);
         self.begin();
-        flip(&mut self.columns, changes);
-        self.trail.extend_from_slice(changes);
+        let end = self.end + changes.len();
+        if end > self.trail.len() {
+            lengthen(&mut self.trail, end);
+        }
+        self.trail[self.end..end].copy_from_slice(changes);
+        self.end = end;
+    }
+
+    /// Brings the cells up to date. Returns whether the store had moved.
+    #[inline]
+    pub fn arrive(&mut self) -> bool {
+        let Some(at) = self.lagging_at.take() else { return false };
+        for &Change { address, flipped } in &self.trail[at.min(self.end)..at.max(self.end)] {
+            self.columns[(address >> INDEX_BITS) as usize][address as usize % CAPACITY] ^= flipped;
+        }
+        true
     }
 }
 
-#[inline]
-fn flip(columns: &mut [Vec<u64>; COLUMNS], changes: &[Change]) {
-    for &Change { address, flipped } in changes {
-        columns[(address >> INDEX_BITS) as usize][address as usize % CAPACITY] ^= flipped;
+/// Makes sure that `index` is in range.
+fn lengthen<T: Clone + Default>(items: &mut Vec<T>, index: usize) {
+    if index >= items.len() {
+        items.resize((index + 1).next_power_of_two().max(128), T::default());
     }
-}
-
-#[cold]
-fn grow(cells: &mut Vec<u64>, index: usize) {
-    assert!(index < CAPACITY, "a plan outgrew its store");
-    cells.resize((index + 1).next_power_of_two().max(64), 0);
 }
 
 #[cfg(test)]
@@ -167,7 +204,10 @@ mod tests {
         let changes = store.changes().to_vec();
         store.undo();
         assert_eq!((store.get(A, 3), store.get(B, 1000)), (7, (0, 0)));
-        store.redo(&changes);
+        store.advance(&changes);
+        store.retreat();
+        store.advance(&changes);
+        assert!(store.arrive());
         assert_eq!((store.get(A, 3), store.get(B, 1000)), (9, (1, 2)));
         store.undo();
         assert_eq!(store.get(A, 3), 7);

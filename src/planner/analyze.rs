@@ -4,6 +4,7 @@ use crate::analysis::ParameterDomains;
 use crate::limits::{Budget, Stop};
 use crate::task::schema::{Arg, ClauseId, Conjunct, Literal, Schema, Schemas, Slot};
 use crate::task::{Operator, OperatorId, StartIndex, Task, list, normalize, signed};
+use rustc_hash::FxHashSet;
 use serde::Serialize;
 use std::fmt;
 
@@ -84,12 +85,19 @@ fn domain_ratio(
     intersected: &ParameterDomains,
     unions: &ParameterDomains,
 ) -> Option<f64> {
-    let clauses = 0..schemas.operators[schemas.goal().index()].clauses.start;
-    let size = |domains: &ParameterDomains| -> usize {
-        let all = clauses.clone().filter_map(|clause| domains.of(clause.into()));
-        all.flat_map(|domains| domains.values()).map(|objects| objects.len()).sum()
-    };
-    (size(unions) > 0).then(|| size(intersected) as f64 / size(unions) as f64)
+    let (mut narrow, mut wide) = (0, 0);
+    for clause in (0..schemas.clauses.len()).map(ClauseId::from) {
+        let required: FxHashSet<_> =
+            schemas.required(clause).flat_map(|(_, literal)| &literal.args).collect();
+        for (slot, union) in unions.of(clause).into_iter().flatten() {
+            // A variable that no precondition mentions has the universal domain, which has no size.
+            if required.contains(&Arg::from(*slot)) {
+                narrow += intersected.of(clause).map_or(0, |domains| domains[slot].len());
+                wide += union.len();
+            }
+        }
+    }
+    (wide > 0).then(|| narrow as f64 / wide as f64)
 }
 
 /// Why the goal cannot be reached, if the domains show that.

@@ -171,6 +171,12 @@ impl<O: Observer> PlanSpace<'_, O> {
     }
 
     #[inline]
+    fn arrive(&mut self) {
+        self.observer.begin(Phase::Travel);
+        self.plan.arrive();
+    }
+
+    #[inline]
     fn rank_of(&self, size: Size) -> Rank {
         let (value, tie) = self.ranker.rank(size, Described { plan: &self.plan, task: self.task });
         Rank { value, tie }
@@ -220,11 +226,13 @@ impl<O: Observer> Space for PlanSpace<'_, O> {
     type Change = Change;
 
     fn rank(&mut self) -> Rank {
+        self.arrive();
         self.rank_of(self.plan.size())
     }
 
     #[inline]
     fn expand(&mut self, children: &mut Children<Refinement>) -> Expansion {
+        self.arrive();
         self.observer.begin(Phase::FlawSelection);
         let choice = self.chooser.choose(&mut self.plan);
         self.observer.begin(Phase::Refinement);
@@ -253,6 +261,7 @@ impl<O: Observer> Space for PlanSpace<'_, O> {
 
     #[inline]
     fn enter(&mut self, refinement: Refinement) -> bool {
+        self.arrive();
         let parent = self.plan.size();
         self.observer.begin(Phase::Refinement);
         let lives = self.build(refinement);
@@ -267,9 +276,7 @@ impl<O: Observer> Space for PlanSpace<'_, O> {
 
     #[inline]
     fn leave(&mut self) {
-        self.observer.begin(Phase::Travel);
-        self.plan.undo();
-        self.observer.begin(Phase::Frontier);
+        self.plan.retreat();
     }
 
     #[inline]
@@ -280,7 +287,7 @@ impl<O: Observer> Space for PlanSpace<'_, O> {
     #[inline]
     fn reenter(&mut self, _: Refinement, changes: &[Change]) {
         self.observer.begin(Phase::Travel);
-        self.plan.redo(changes);
+        self.plan.advance(changes);
         self.observer.begin(Phase::Frontier);
     }
 

@@ -177,6 +177,19 @@ impl Schemas {
         &self.clauses[self.operators[operator.index()].clauses.start].condition
     }
 
+    /// The positive literals among the conjuncts of a clause and of its operator's precondition.
+    pub fn required(&self, clause: ClauseId) -> impl Iterator<Item = (LiteralId, &Literal)> {
+        let precondition = self.precondition(self.clauses[clause.index()].operator);
+        precondition.iter().chain(self.extra_condition(clause)).filter_map(|conjunct| {
+            match *conjunct {
+                Conjunct::Literal(id) => {
+                    Some((id, &self.literals[id.index()])).filter(|(_, l)| l.positive)
+                }
+                _ => None,
+            }
+        })
+    }
+
     /// What a clause needs besides its operator's precondition.
     #[inline]
     pub fn extra_condition(&self, clause: ClauseId) -> &[Conjunct] {

@@ -107,11 +107,16 @@ fn one_way_tracks_show_as_missing_cities() {
 #[test]
 fn a_missing_operator_shows_as_an_unreachable_goal() {
     let domain = text_of("trains", "domain");
-    let [first, next] = ["(:action make-oj", "(:action unload"].map(|head| domain.find(head).unwrap());
+    let [first, next] =
+        ["(:action make-oj", "(:action unload"].map(|head| domain.find(head).unwrap());
     let task = trains_without("trains3", &[&domain[first..next]]);
     let analysis = analyze(&task);
     assert!(!analysis.goal_is_reachable());
-    assert!(analysis.to_string().contains("operator ld-oj: unreachable\n  unreachable condition (oj ?oj)"));
+    assert!(
+        analysis
+            .to_string()
+            .contains("operator ld-oj: unreachable\n  unreachable condition (oj ?oj)")
+    );
 
     let outcome = zpop::solve(&task, &preset(Preset::Paper)).unwrap();
     assert_eq!((outcome.status, outcome.stats.generated), (Status::Unsolvable, 0));

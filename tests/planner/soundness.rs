@@ -13,8 +13,13 @@ fn steps(actions: &str, problem: &str) -> Option<Vec<String>> {
     let task = Task::parse(&[&text]).unwrap_or_else(|error| panic!("{error}"));
     let [paper, ucpop] = [Preset::Paper, Preset::Ucpop].map(|name| {
         let outcome = zpop::solve(&task, &preset(name)).unwrap();
-        assert!(matches!(outcome.status, Status::Solved | Status::Unsolvable), "{}", outcome.status);
-        let words = |step: &zpop::Step| [std::slice::from_ref(&step.action), &step.args].concat().join(" ");
+        assert!(
+            matches!(outcome.status, Status::Solved | Status::Unsolvable),
+            "{}",
+            outcome.status
+        );
+        let words =
+            |step: &zpop::Step| [std::slice::from_ref(&step.action), &step.args].concat().join(" ");
         outcome.plan.map(|plan| plan.steps().iter().map(words).collect::<Vec<_>>())
     });
     assert_eq!(paper, ucpop);
@@ -24,20 +29,27 @@ fn steps(actions: &str, problem: &str) -> Option<Vec<String>> {
 #[test]
 fn a_separable_threat_that_is_the_last_flaw_is_resolved() {
     let spoil = "(:action spoil :parameters (?x) :effect (and (done) (not (p ?x))))";
-    assert_eq!(steps(spoil, "(:objects a b) (:init (p a)) (:goal (and (p a) (done)))").unwrap(), ["spoil b"]);
+    assert_eq!(
+        steps(spoil, "(:objects a b) (:init (p a)) (:goal (and (p a) (done)))").unwrap(),
+        ["spoil b"]
+    );
     assert_eq!(steps(spoil, "(:objects a) (:init (p a)) (:goal (and (p a) (done)))"), None);
 }
 
 #[test]
 fn a_step_that_adds_an_atom_does_not_establish_its_negation() {
     let swap = "(:action swap :parameters (?x ?y) :effect (and (not (p ?x)) (p ?y)))";
-    assert_eq!(steps(swap, "(:objects a b) (:init (p a)) (:goal (not (p a)))").unwrap(), ["swap a b"]);
+    assert_eq!(
+        steps(swap, "(:objects a b) (:init (p a)) (:goal (not (p a)))").unwrap(),
+        ["swap a b"]
+    );
     assert_eq!(steps(swap, "(:objects a) (:init (p a)) (:goal (not (p a)))"), None);
 }
 
 #[test]
 fn a_producers_conditional_add_is_confronted() {
-    let actions = "(:action clear :parameters (?x) :effect (and (not (p ?x)) (when (ready) (p ?x))))
+    let actions =
+        "(:action clear :parameters (?x) :effect (and (not (p ?x)) (when (ready) (p ?x))))
                    (:action disarm :effect (not (ready)))";
     let problem = "(:objects a) (:init (p a) (ready)) (:goal (not (p a)))";
     assert_eq!(steps(actions, problem).unwrap(), ["disarm", "clear a"]);
@@ -72,7 +84,8 @@ fn plans_grow_past_64_objects_and_steps() {
 
 #[test]
 fn a_universal_goal_covers_the_objects_that_the_plan_creates() {
-    let plan = zpop::solve(&example("office", "office5"), &preset(Preset::Paper)).unwrap().plan.unwrap();
+    let plan =
+        zpop::solve(&example("office", "office5"), &preset(Preset::Paper)).unwrap().plan.unwrap();
     let args = |action: &str, position: usize| {
         let steps = plan.steps().iter().filter(|step| step.action == action);
         steps.map(|step| &step.args[position]).collect::<std::collections::BTreeSet<_>>()

@@ -1,7 +1,9 @@
 //! Ranks and flaw strategies.
 
 use super::{example, preset};
-use zpop::{FlawKind, FlawStrategy, Options, Preset, RankExpression, Stats, Status, Task, Technique};
+use zpop::{
+    FlawKind, FlawStrategy, Options, Preset, RankExpression, Stats, Status, Task, Technique,
+};
 
 fn run(task: &Task, change: impl FnOnce(&mut Options)) -> Stats {
     let mut options = preset(Preset::Paper);
@@ -34,7 +36,10 @@ fn the_counts_of_the_presets_do_not_move() {
 #[test]
 fn the_notation_for_lifo_searches_as_lifo_does() {
     let task = example("flat-tire", "fix3");
-    assert_eq!(counts(with_flaws(&task, "{n}LIFO/{o}LIFO/{s}LIFO")), counts(with_flaws(&task, "lifo")));
+    assert_eq!(
+        counts(with_flaws(&task, "{n}LIFO/{o}LIFO/{s}LIFO")),
+        counts(with_flaws(&task, "lifo"))
+    );
     let eager = run(&task, |options| {
         options.flaws = Some("lifo".parse().unwrap());
         options.delay_separation = Some(false);
@@ -69,9 +74,11 @@ fn random_choice_follows_the_seed() {
 fn a_callers_own_strategies_search_as_the_built_in_ones_do() {
     let task = example("blocks", "tower-invert4");
     let own = run(&task, |options| {
-        options.rank = Some(RankExpression::custom(|plan| (plan.steps() + plan.open_conditions()) as f64));
+        options.rank =
+            Some(RankExpression::custom(|plan| (plan.steps() + plan.open_conditions()) as f64));
         options.flaws = Some(FlawStrategy::custom(|_, flaws| {
-            let first = |kinds: &[FlawKind]| flaws.iter().position(|flaw| kinds.contains(&flaw.kind()));
+            let first =
+                |kinds: &[FlawKind]| flaws.iter().position(|flaw| kinds.contains(&flaw.kind()));
             let threat = first(&[FlawKind::DefiniteThreat, FlawKind::ExpiredThreat]);
             threat.or(first(&[FlawKind::OpenCondition, FlawKind::Disjunction])).unwrap_or(0)
         }));
@@ -82,7 +89,8 @@ fn a_callers_own_strategies_search_as_the_built_in_ones_do() {
 #[test]
 fn a_small_weight_orders_plans_as_a_tie_break_does() {
     let task = example("ferry", "test-ferry");
-    let ranked = |rank: &str| counts(run(&task, |options| options.rank = Some(rank.parse().unwrap())));
+    let ranked =
+        |rank: &str| counts(run(&task, |options| options.rank = Some(rank.parse().unwrap())));
     assert_eq!(ranked("S+OC/UC"), ranked("S+OC+0.001UC"));
     assert_eq!(ranked("S+OC/UC"), ranked("S+OC/UC^2"));
     assert_ne!(ranked("S+OC/UC"), ranked("S+OC"));

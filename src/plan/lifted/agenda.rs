@@ -122,12 +122,30 @@ impl WorkingPlan<'_> {
 
     #[inline]
     pub(super) fn push_flaw(&mut self, part: Part, flaw: Flaw) -> Consistent<FlawId> {
+        let id = self.record_flaw(flaw)?;
+        self.toggle(part, id);
+        Ok(id)
+    }
+
+    /// Numbers a flaw, but leaves it to `raise` to put it on the agenda together with others.
+    #[inline]
+    pub(super) fn record_flaw(&mut self, flaw: Flaw) -> Consistent<FlawId> {
         let id = FlawId(self.size.flaws);
         self.require_room(id.0 < 1 << FLAW_BITS)?;
         self.size.flaws += 1;
         self.store.set(FLAWS, id.0 as usize, flaw);
-        self.toggle(part, id);
         Ok(id)
+    }
+
+    /// Puts the flaws from `first` on onto the agenda, with one change for each word.
+    #[inline]
+    pub(super) fn raise(&mut self, part: Part, mut first: u32) {
+        while first < self.size.flaws {
+            let count = (self.size.flaws - first).min(64 - first % 64);
+            let bits = u64::MAX >> (64 - count) << (first % 64);
+            self.store.flip(AGENDA, cell(part, first as usize / 64), bits);
+            first += count;
+        }
     }
 
     /// Puts a flaw on the agenda, or takes it off.

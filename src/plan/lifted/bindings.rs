@@ -40,6 +40,9 @@ impl WorkingPlan<'_> {
     pub(super) fn introduce_objects(&mut self) {
         for object in 0..self.tables.objects {
             self.store.set(TERMS, object as usize, (object, 0));
+            if self.is_narrow() {
+                self.store.set(DOMAINS, object as usize, 1 << object);
+            }
         }
         self.size.terms = self.tables.objects;
     }
@@ -129,8 +132,18 @@ impl WorkingPlan<'_> {
         (term.0 < self.tables.objects).then_some(ObjectId(term.0))
     }
 
+    /// With up to 64 objects a domain is one word, and an object has one too. Most tests then need
+    /// not ask what kind of term they have, which a processor cannot predict.
+    #[inline]
+    fn is_narrow(&self) -> bool {
+        self.tables.words == 1
+    }
+
     #[inline]
     fn domain_cell(&self, variable: Term, word: usize) -> usize {
+        if self.is_narrow() {
+            return variable.0 as usize;
+        }
         (variable.0 - self.tables.objects) as usize * self.tables.words + word
     }
 
@@ -149,14 +162,23 @@ impl WorkingPlan<'_> {
     #[inline]
     pub(super) fn may_be(&self, term: Term, object: ObjectId) -> bool {
         match self.object(term) {
-            Some(bound) => bound == object,
-            None => self.domain_word(term, object.index() / 64) >> (object.0 % 64) & 1 == 1,
+            Some(bound) if !self.is_narrow() => bound == object,
+            _ => self.domain_word(term, object.index() / 64) >> (object.0 % 64) & 1 == 1,
         }
     }
 
     /// Whether a term may be inside a domain, or outside it.
     #[inline]
     pub(super) fn may_lie(&self, term: Term, domain: Domain, inside: bool) -> bool {
+        if self.is_narrow() {
+            let bits = self.tables.domain_words[domain.0 as usize];
+            return self.domain_word(term, 0) & if inside { bits } else { !bits } != 0;
+        }
+        self.may_lie_wide(term, domain, inside)
+    }
+
+    #[inline(never)]
+    fn may_lie_wide(&self, term: Term, domain: Domain, inside: bool) -> bool {
         if let Some(object) = self.object(term) {
             return self.tables.has(domain, object) == inside;
         }
@@ -166,9 +188,18 @@ impl WorkingPlan<'_> {
         })
     }
 
-    /// Whether two different representatives could be made to codesignate.
+    /// Whether two representatives codesignate, or could be made to.
     #[inline]
     pub(super) fn may_codesignate(&self, a: Term, b: Term) -> bool {
+        if self.is_narrow() {
+            let overlap = self.domain_word(a, 0) & self.domain_word(b, 0) != 0;
+            return overlap & (self.inequalities(b) == 0 || !self.are_unequal(a, b));
+        }
+        self.may_codesignate_wide(a, b)
+    }
+
+    #[inline(never)]
+    fn may_codesignate_wide(&self, a: Term, b: Term) -> bool {
         let (older, newer) = (a.min(b), a.max(b));
         match self.object(older) {
             Some(object) => self.may_be(newer, object),

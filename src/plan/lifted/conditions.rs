@@ -43,12 +43,24 @@ impl<'t> WorkingPlan<'t> {
     /// Posts the conditions that a step starts with, which are known to have no repeats.
     #[inline]
     pub(super) fn post_precondition(&mut self, operator: OperatorId, frame: Frame) -> Consistent {
+        let mut first = self.size.flaws;
         for &conjunct in self.tables.schemas.precondition(operator) {
             match conjunct {
-                Conjunct::Literal(literal) => self.open(frame, literal).map(drop)?,
-                _ => self.post_conjunct(conjunct, frame)?,
+                Conjunct::Literal(literal) if !self.is_table(literal) => {
+                    self.size.open += 1;
+                    self.record_flaw(Flaw::Open(frame, literal))?;
+                }
+                _ => {
+                    self.raise(Part::Conditions, first);
+                    match conjunct {
+                        Conjunct::Literal(literal) => self.open(frame, literal).map(drop)?,
+                        _ => self.post_conjunct(conjunct, frame)?,
+                    }
+                    first = self.size.flaws;
+                }
             }
         }
+        self.raise(Part::Conditions, first);
         Ok(())
     }
 
@@ -82,11 +94,14 @@ impl<'t> WorkingPlan<'t> {
     }
 
     #[inline]
+    fn is_table(&self, id: LiteralId) -> bool {
+        self.tables.pruning.static_tables
+            && self.tables.achievers[id.index()].is_static
+            && self.tables.schemas.literals[id.index()].positive
+    }
+
     fn open(&mut self, frame: Frame, id: LiteralId) -> Consistent<FlawId> {
-        let tables = self.tables;
-        let is_table = tables.pruning.static_tables
-            && tables.achievers[id.index()].is_static
-            && tables.schemas.literals[id.index()].positive;
+        let is_table = self.is_table(id);
         self.size.open += u32::from(!is_table);
         let part = if is_table { Part::StaticTables } else { Part::Conditions };
         self.push_flaw(part, Flaw::Open(frame, id))
@@ -185,11 +200,9 @@ impl<'t> WorkingPlan<'t> {
     pub(super) fn possible_disjuncts(&self, flaw: Flaw) -> usize {
         let is_possible = |index: &u32| match flaw {
             Flaw::Disjunction(frame, id) => {
-                let terms = |a, b| (self.term(a, frame), self.term(b, frame));
                 match self.tables.schemas.disjunctions[id.index()][*index as usize][..] {
                     [Conjunct::Equal(a, b)] => {
-                        let (a, b) = terms(a, b);
-                        a == b || self.may_codesignate(a, b)
+                        self.may_codesignate(self.term(a, frame), self.term(b, frame))
                     }
                     [Conjunct::Unequal(a, b)] => self.term(a, frame) != self.term(b, frame),
                     _ => true,

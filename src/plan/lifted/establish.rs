@@ -103,7 +103,8 @@ impl<'t> WorkingPlan<'t> {
         let Flaw::Open(frame, literal) = self.flaw(id) else {
             return self.ways_of_compound(id);
         };
-        let sure = self.tables.achievers[literal.index()].sure;
+        let achievers = &self.tables.achievers[literal.index()];
+        let sure = achievers.sure_matches;
         if sure >= 2 || (sure == 1 && to_beat <= Ways::OneNewStep) {
             return Ways::Other;
         }
@@ -113,7 +114,9 @@ impl<'t> WorkingPlan<'t> {
             // UCPOP counts the closed-world assumption as a way without testing it.
             false => 1,
         };
-        let ways = match self.new_steps(need).take(2).count() {
+        let possible = achievers.possible_matches.iter().map(|id| &self.tables.effects[id.index()]);
+        let matching = possible.filter(|effect| self.matches_operator(need, effect));
+        let ways = match sure + matching.take(2 - sure).count() {
             0 => match from_start(if to_beat <= Ways::OneStartingAtom { 1 } else { 2 }) {
                 0 => Ways::None,
                 1 => Ways::OneStartingAtom,

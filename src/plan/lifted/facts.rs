@@ -12,7 +12,7 @@ use std::sync::Arc;
 type Reply = Option<Arc<[Vec<ObjectId>]>>;
 
 /// Recent replies. The same few questions come up in plan after plan.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Answers {
     question: (FactId, bool, Vec<Option<ObjectId>>),
     replies: FxHashMap<(FactId, bool, Vec<Option<ObjectId>>), Reply>,

@@ -120,10 +120,7 @@ impl WorkingPlan<'_> {
 
     fn resolved_by_ordering(&self, id: FlawId) -> Option<ResolvedThreat> {
         let Flaw::Threat(threat) = self.flaw(id) else { return None };
-        let link = self.link(threat.link);
-        let ordered =
-            self.precedes(threat.step, link.producer) || self.precedes(link.consumer, threat.step);
-        (ordered && self.threat_unifier(threat) != Unifier::None)
+        (self.is_ordered_away(threat) && self.threat_unifier(threat) != Unifier::None)
             .then_some(ResolvedThreat { step: threat.step.place()?, link: threat.link as usize })
     }
 }

@@ -52,7 +52,7 @@ mod columns {
     pub const STEPS: Column<(u32, u32)> = Column::new(1);
     /// By term: its representative, and the next variable in the ring of its class.
     pub const TERMS: Column<(u32, u32)> = Column::new(2);
-    /// By representative variable: the words of its domain.
+    /// By representative: the words of its domain.
     pub const DOMAINS: Column<u64> = Column::new(3);
     /// By representative variable: the first of its inequalities.
     pub const FIRST_INEQUALITY: Column<u64> = Column::new(4);
@@ -126,11 +126,14 @@ fn require(condition: bool) -> Consistent {
     if condition { Ok(()) } else { Err(Inconsistent) }
 }
 
+#[derive(Clone)]
 pub(crate) struct WorkingPlan<'t> {
     tables: &'t Tables,
     store: Store,
     /// A copy of the cells in `SIZES`, written back once for each refinement.
     size: Size,
+    /// The threat that the latest refinement took away, if that bound nothing.
+    just_ordered: Option<FlawId>,
     answers: RefCell<facts::Answers>,
     gave_up: std::cell::Cell<bool>,
 }
@@ -142,6 +145,7 @@ impl<'t> WorkingPlan<'t> {
             tables,
             store: Store::default(),
             size: Size::default(),
+            just_ordered: None,
             answers: RefCell::default(),
             gave_up: false.into(),
         };
@@ -178,15 +182,29 @@ impl<'t> WorkingPlan<'t> {
     /// Takes back the latest refinement.
     #[inline]
     pub fn undo(&mut self) {
-        self.store.undo();
-        self.load_size();
+        self.retreat();
+        self.arrive();
     }
 
-    /// Repeats a refinement of this plan from its changes.
+    /// Sets out for the parent. The plan must `arrive` before it is used.
     #[inline]
-    pub fn redo(&mut self, changes: &[Change]) {
-        self.store.redo(changes);
-        self.load_size();
+    pub fn retreat(&mut self) {
+        self.store.retreat();
+    }
+
+    /// Sets out for a child by the changes that once led there. The plan must `arrive` before it is
+    /// used.
+    #[inline]
+    pub fn advance(&mut self, changes: &[Change]) {
+        self.store.advance(changes);
+    }
+
+    #[inline]
+    pub fn arrive(&mut self) {
+        if self.store.arrive() {
+            self.load_size();
+            self.just_ordered = None;
+        }
     }
 
     /// A number that differs between most plans, and is the same whenever a plan is met again.

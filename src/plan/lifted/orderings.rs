@@ -5,13 +5,16 @@
 use super::bindings::Frame;
 use super::columns::{LATER, STEPS, TOUCHING};
 use super::{Consistent, STEP_BITS, Step, WorkingPlan};
-use crate::task::{OperatorId, PredicateId};
+use crate::task::{OperatorId, PredicateId, ones};
 
 /// Where one word of a step's row is. Tiles of 64 by 64 steps are laid out in growing squares, so
 /// no cell moves as a plan grows, and the first 64 steps are simply one word each.
 #[inline]
 fn cell(step: Step, word: usize) -> usize {
     let band = step.index() / 64;
+    if band | word == 0 {
+        return step.index();
+    }
     let tile = if band >= word { band * band + word } else { word * word + word + 1 + band };
     tile * 64 + step.index() % 64
 }
@@ -66,9 +69,14 @@ impl WorkingPlan<'_> {
         if self.precedes(a, b) {
             return;
         }
-        for step in self.steps() {
-            if step == a || self.precedes(step, a) {
-                self.follow_with(step, b);
+        for word in 0..self.step_words() {
+            let steps =
+                word as u32 * 64..(self.size.steps + Step::DUMMIES).min(word as u32 * 64 + 64);
+            let earlier = steps
+                .rev()
+                .fold(0, |bits, step| bits << 1 | u64::from(self.precedes(Step(step), a)));
+            for bit in ones(earlier | step_word(a, word)) {
+                self.follow_with(Step((word * 64 + bit) as u32), b);
             }
         }
     }

@@ -196,6 +196,7 @@ impl WorkingPlan<'_> {
 
     fn repair(&mut self, refinement: Refinement) -> Consistent {
         let id = refinement.flaw();
+        self.just_ordered = None;
         match refinement.repair() {
             Repair::NewStep(effect) => self.establish_by_new_step(id, effect)?,
             Repair::Reuse(step, effect) => self.establish_by_reuse(id, step, effect)?,
@@ -205,15 +206,8 @@ impl WorkingPlan<'_> {
             Repair::Answer(index) => self.take_answer(id, index)?,
             Repair::Guess(object) => self.guess(id, object)?,
             Repair::Hopeless => return Err(Inconsistent),
-            resolution => {
-                let threat = self.take_threat(id);
-                match resolution {
-                    Repair::Demote => self.demote(threat),
-                    Repair::Promote => self.promote(threat),
-                    Repair::Confront => self.confront(threat)?,
-                    _ => {}
-                }
-            }
+            Repair::Confront => self.confront(id)?,
+            resolution => self.resolve_by_ordering(id, resolution),
         }
         self.propagate_tables()
     }

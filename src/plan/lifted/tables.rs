@@ -55,8 +55,9 @@ pub(super) struct EffectArg {
     pub arg: Arg,
     /// What the argument may be when the effect fires.
     pub domain: Domain,
-    /// The type of a universally quantified argument.
-    pub universal: Option<Domain>,
+    /// What its type allows.
+    pub range: Domain,
+    pub is_universal: bool,
     /// An earlier position that has the same slot.
     pub repeats: Option<u32>,
 }
@@ -66,8 +67,11 @@ pub(super) struct EffectArg {
 pub(super) struct Achievers {
     /// With each, whether it unifies under any bindings.
     pub effects: Box<[(EffectId, bool)]>,
-    /// How many unify under any bindings.
-    pub sure: u32,
+    /// ZLIFO counts effects by their types and not their domains, as the paper's counts show that
+    /// its authors' code did. This many match under any bindings.
+    pub sure_matches: usize,
+    /// These match under some bindings.
+    pub possible_matches: Box<[EffectId]>,
     /// Whether no operator has an effect on the predicate.
     pub is_static: bool,
 }
@@ -170,11 +174,22 @@ impl Tables {
             for literal in &self.schemas.literals[schema.literals.clone()] {
                 budget.check()?;
                 let candidates = &by_predicate[literal.predicate.index()];
-                let effects: Box<[_]> = (candidates.iter())
-                    .filter_map(|&id| Some((id, self.always_unifies(literal, &bounds, id)?)))
-                    .collect();
-                let sure = effects.iter().filter(|&&(_, sure)| sure).count() as u32;
-                all.push(Achievers { effects, sure, is_static: candidates.is_empty() });
+                let unifying = |allowed| {
+                    let bounds = &bounds;
+                    candidates.iter().filter_map(move |&id| {
+                        Some((id, self.always_unifies(literal, bounds, id, allowed)?))
+                    })
+                };
+                let matches = || unifying(|arg| arg.range);
+                all.push(Achievers {
+                    effects: unifying(|arg| arg.domain).collect(),
+                    sure_matches: matches().filter(|&(_, sure)| sure).count(),
+                    possible_matches: matches()
+                        .filter(|&(_, sure)| !sure)
+                        .map(|(id, _)| id)
+                        .collect(),
+                    is_static: candidates.is_empty(),
+                });
             }
         }
         Ok(all)
@@ -186,6 +201,7 @@ impl Tables {
         literal: &Literal,
         bounds: &[Option<Domain>],
         id: EffectId,
+        allowed: fn(&EffectArg) -> Domain,
     ) -> Option<bool> {
         let effect = &self.effects[id.index()];
         (effect.positive == literal.positive).then_some(())?;
@@ -193,9 +209,9 @@ impl Tables {
         for (wanted, given) in literal.args.iter().zip(&effect.args) {
             sure &= given.repeats.is_none();
             if let Some(object) = wanted.object() {
-                self.has(given.domain, object).then_some(())?;
+                self.has(allowed(given), object).then_some(())?;
             } else if let Some(bound) = bounds[wanted.slot()?.index()] {
-                let words = || self.domain(bound).iter().zip(self.domain(given.domain));
+                let words = || self.domain(bound).iter().zip(self.domain(allowed(given)));
                 words().any(|(a, b)| a & b != 0).then_some(())?;
                 sure &= given.arg.slot().is_some() && words().all(|(a, b)| a & !b == 0);
             } else {
@@ -257,13 +273,13 @@ impl Builder<'_> {
             .map(|(position, &arg)| match arg.slot() {
                 None => {
                     let domain = self.intern(&arg.object().into_iter().collect());
-                    EffectArg { arg, domain, universal: None, repeats: None }
+                    EffectArg { arg, domain, range: domain, is_universal: false, repeats: None }
                 }
                 Some(slot) => EffectArg {
                     arg,
                     domain: self.intern(domain_of(slot)),
-                    universal: (clause.universals.contains(&slot))
-                        .then(|| self.intern(&schema.slots[slot.index()].objects)),
+                    range: self.intern(&schema.slots[slot.index()].objects),
+                    is_universal: clause.universals.contains(&slot),
                     repeats: args[..position].iter().position(|&a| a == arg).map(|at| at as u32),
                 },
             })

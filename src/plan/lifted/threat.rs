@@ -38,8 +38,35 @@ impl<'t> WorkingPlan<'t> {
         self.agenda(Part::Threats).filter_map(|id| {
             let threat = self.threat(id);
             let danger = self.danger(threat);
-            (danger != Danger::Expired || !self.is_by_producer(threat)).then_some((id, danger))
+            self.is_flaw(threat, danger).then_some((id, danger))
         })
+    }
+
+    /// The topmost threat that is not separable, for a strategy that always takes that threat if
+    /// it takes any but a separable one.
+    #[inline]
+    pub fn top_nonseparable_threat(&self) -> Option<(FlawId, Danger)> {
+        self.agenda(Part::Threats).find_map(|id| {
+            let threat = self.threat(id);
+            // Those above the threat that was just taken were separable, and nothing has been bound.
+            let danger = match self.just_ordered.is_some_and(|taken| id > taken) {
+                true if self.is_ordered_away(threat) => Danger::Expired,
+                true => return None,
+                false => self.danger(threat),
+            };
+            (danger != Danger::Separable && self.is_flaw(threat, danger)).then_some((id, danger))
+        })
+    }
+
+    #[inline]
+    fn is_flaw(&self, threat: Threat, danger: Danger) -> bool {
+        danger != Danger::Expired || !self.is_by_producer(threat)
+    }
+
+    #[inline]
+    pub(super) fn is_ordered_away(&self, threat: Threat) -> bool {
+        let link = self.link(threat.link);
+        self.precedes(threat.step, link.producer) | self.precedes(link.consumer, threat.step)
     }
 
     pub fn is_threat(&self, id: FlawId) -> bool {
@@ -61,8 +88,7 @@ impl<'t> WorkingPlan<'t> {
 
     #[inline]
     pub fn danger(&self, threat: Threat) -> Danger {
-        let link = self.link(threat.link);
-        if self.precedes(threat.step, link.producer) | self.precedes(link.consumer, threat.step) {
+        if self.is_ordered_away(threat) {
             return Danger::Expired;
         }
         match self.threat_unifier(threat) {
@@ -85,12 +111,14 @@ impl<'t> WorkingPlan<'t> {
     /// Finds the threats that a refinement brought: to its link, and then by its step.
     #[inline]
     pub(super) fn detect_threats(&mut self, parent: Size) -> Consistent {
+        let first = self.size.flaws;
         for index in parent.links..self.size.links {
             self.detect_threats_to(index)?;
         }
         if self.size.steps > parent.steps {
             self.detect_threats_by(Step(parent.steps + Step::DUMMIES), parent.links)?;
         }
+        self.raise(Part::Threats, first);
         Ok(())
     }
 
@@ -116,12 +144,16 @@ impl<'t> WorkingPlan<'t> {
     #[inline]
     fn detect_threats_by(&mut self, step: Step, older_links: u32) -> Consistent {
         let touch_bits = self.tables.operators[self.step(step).0.index()].touch_bits;
-        for index in 0..older_links {
-            let link = self.link(index);
-            if (touch_bits >> link.predicate_bit & 1 == 1) & !self.precedes(step, link.producer)
-                && self.may_fall_between(step, link.producer, link.consumer)
-            {
-                self.push_threats(step, index, self.need_of(link.condition), false)?;
+        for first in (0..older_links).step_by(64) {
+            // Few links are on the step's predicates, and which cannot be predicted: sift them first.
+            let touched = (first..older_links.min(first + 64)).rev().fold(0, |bits, index| {
+                bits << 1 | touch_bits >> self.link(index).predicate_bit & 1
+            });
+            for index in ones(touched).map(|bit| first + bit as u32) {
+                let link = self.link(index);
+                if self.may_fall_between(step, link.producer, link.consumer) {
+                    self.push_threats(step, index, self.need_of(link.condition), false)?;
+                }
             }
         }
         Ok(())
@@ -142,7 +174,7 @@ impl<'t> WorkingPlan<'t> {
                 && (effect.positive || !by_producer)
                 && self.unify_with_step(need, effect, frame) != Unifier::None
             {
-                self.push_flaw(Part::Threats, Flaw::Threat(Threat { step, link, effect: id }))?;
+                self.record_flaw(Flaw::Threat(Threat { step, link, effect: id }))?;
                 self.size.threats += u32::from(!by_producer);
             }
         }
@@ -196,25 +228,29 @@ impl<'t> WorkingPlan<'t> {
     }
 
     #[inline]
-    pub(super) fn take_threat(&mut self, id: FlawId) -> Threat {
+    fn take_threat(&mut self, id: FlawId) -> Threat {
         let threat = self.threat(id);
         self.toggle(Part::Threats, id);
         self.size.threats -= u32::from(!self.is_by_producer(threat));
         threat
     }
 
+    /// Demotes, promotes, or discards a threat that has expired.
     #[inline]
-    pub(super) fn demote(&mut self, threat: Threat) {
-        self.order(threat.step, self.link(threat.link).producer);
-    }
-
-    #[inline]
-    pub(super) fn promote(&mut self, threat: Threat) {
-        self.order(self.link(threat.link).consumer, threat.step);
+    pub(super) fn resolve_by_ordering(&mut self, id: FlawId, resolution: Repair) {
+        let threat = self.take_threat(id);
+        let link = self.link(threat.link);
+        match resolution {
+            Repair::Demote => self.order(threat.step, link.producer),
+            Repair::Promote => self.order(link.consumer, threat.step),
+            _ => {}
+        }
+        self.just_ordered = Some(id);
     }
 
     /// Separation and confrontation in one: denies the unifier together with the effect's condition.
-    pub(super) fn confront(&mut self, threat: Threat) -> Consistent {
+    pub(super) fn confront(&mut self, id: FlawId) -> Consistent {
+        let threat = self.take_threat(id);
         let need = self.need_of(self.link(threat.link).condition);
         let effect = &self.tables.effects[threat.effect.index()];
         let (first, own) = (self.len(ALTERNATIVES), self.step(threat.step).1);
@@ -225,14 +261,13 @@ impl<'t> WorkingPlan<'t> {
         }
         let frame = if effect.is_conditional { self.frame_for(effect, threat.step)? } else { own };
         for (&wanted, given) in need.literal.args.iter().zip(&effect.args) {
-            let (Some(range), Some(slot), None) =
-                (given.universal, given.arg.slot(), given.repeats)
+            let (true, Some(slot), None) = (given.is_universal, given.arg.slot(), given.repeats)
             else {
                 continue;
             };
             let term = self.term(wanted, need.frame);
-            if self.may_lie(term, range, false) {
-                self.append(ALTERNATIVES, Alternative::Outside(term, range));
+            if self.may_lie(term, given.range, false) {
+                self.append(ALTERNATIVES, Alternative::Outside(term, given.range));
             }
             if effect.is_conditional {
                 self.introduce_as(frame.variable(slot), term);

@@ -42,7 +42,7 @@ impl<'t> WorkingPlan<'t> {
     fn partner(&self, need: Need, given: &EffectArg, frame: Option<Frame>) -> Option<Term> {
         match (given.arg.object(), frame) {
             (Some(object), _) => Some(object.into()),
-            (None, Some(frame)) if given.universal.is_none() => Some(self.term(given.arg, frame)),
+            (None, Some(frame)) if !given.is_universal => Some(self.term(given.arg, frame)),
             _ => {
                 given.repeats.map(|first| self.term(need.literal.args[first as usize], need.frame))
             }
@@ -71,13 +71,15 @@ impl<'t> WorkingPlan<'t> {
         frame: Frame,
     ) -> Unifier {
         if !effect.is_plain {
-            return self.unify_in_full(need, effect, Some(frame));
+            return self.unify_in_full(need, effect, Some(frame), true);
         }
         let mut equated = Equated::default();
+        let mut fits = true;
         for (term, given) in self.terms(need).zip(&effect.args) {
-            if !equated.add(self, term, self.term(given.arg, frame)) {
-                return Unifier::None;
-            }
+            fits &= equated.add(self, term, self.term(given.arg, frame));
+        }
+        if !fits {
+            return Unifier::None;
         }
         self.conclude(equated, need, effect, Some(frame))
     }
@@ -85,22 +87,34 @@ impl<'t> WorkingPlan<'t> {
     /// Tests an effect of a step that is not yet in the plan.
     #[inline]
     pub(super) fn unifies_with_operator(&self, need: Need<'t>, effect: &EffectEntry) -> bool {
-        self.unify_in_full(need, effect, None) != Unifier::None
+        self.unify_in_full(need, effect, None, true) != Unifier::None
     }
 
+    /// The same, but with only the types of the effect's variables and not their domains.
     #[inline]
-    fn unify_in_full(&self, need: Need<'t>, effect: &EffectEntry, frame: Option<Frame>) -> Unifier {
+    pub(super) fn matches_operator(&self, need: Need<'t>, effect: &EffectEntry) -> bool {
+        self.unify_in_full(need, effect, None, false) != Unifier::None
+    }
+
+    fn unify_in_full(
+        &self,
+        need: Need<'t>,
+        effect: &EffectEntry,
+        frame: Option<Frame>,
+        by_domains: bool,
+    ) -> Unifier {
         let mut equated = Equated::default();
         let mut binds_type = false;
         for (term, given) in self.terms(need).zip(&effect.args) {
-            let fits = self.may_lie(term, given.domain, true)
-                && self
-                    .partner(need, given, frame)
-                    .is_none_or(|other| equated.add(self, term, other));
+            let fits =
+                self.may_lie(term, if by_domains { given.domain } else { given.range }, true)
+                    && self
+                        .partner(need, given, frame)
+                        .is_none_or(|other| equated.add(self, term, other));
             if !fits {
                 return Unifier::None;
             }
-            binds_type |= given.universal.is_some_and(|range| self.may_lie(term, range, false));
+            binds_type |= given.is_universal && self.may_lie(term, given.range, false);
         }
         if let Some(frame) = frame {
             let fits = |&(slot, domain): &(_, _)| {
@@ -161,12 +175,13 @@ impl<'t> WorkingPlan<'t> {
     #[inline]
     pub(super) fn unifies_with_atom(&self, need: Need<'t>, atom: &[ObjectId]) -> bool {
         let args = || self.terms(need).zip(atom.iter().copied());
-        let mut variables = 0;
+        let (mut fits, mut variables) = (true, 0);
         for (term, object) in args() {
-            if !self.may_be(term, object) {
-                return false;
-            }
+            fits &= self.may_be(term, object);
             variables += usize::from(self.object(term).is_none());
+        }
+        if !fits {
+            return false;
         }
         variables < 2
             || args().enumerate().all(|(index, (a, first))| {
@@ -219,10 +234,7 @@ impl Equated {
     /// Returns whether the pair can be equated on its own.
     #[inline]
     fn add(&mut self, plan: &WorkingPlan, a: Term, b: Term) -> bool {
-        if a == b {
-            return true;
-        }
-        let bits = 1 << (a.0 % 64) | 1 << (b.0 % 64);
+        let bits = if a == b { 0 } else { 1 << (a.0 % 64) | 1 << (b.0 % 64) };
         self.chained |= self.seen & bits != 0;
         self.seen |= bits;
         plan.may_codesignate(a, b)

@@ -36,9 +36,10 @@ fn top_condition<'a>(plan: &WorkingPlan) -> Option<Choice<'a>> {
 impl<'a> Chooser<'a> {
     #[inline]
     fn top_threat(&self, plan: &WorkingPlan) -> Option<Choice<'a>> {
-        let delays = self.delays_separation == Some(true);
-        let (flaw, danger) =
-            plan.threats().find(|&(_, danger)| !delays || danger != Danger::Separable)?;
+        let (flaw, danger) = match self.delays_separation {
+            Some(true) => plan.top_nonseparable_threat()?,
+            _ => plan.threats().next()?,
+        };
         let why = match danger {
             Danger::Expired => "an expired threat",
             Danger::Definite => "a definite threat",
