@@ -27,6 +27,9 @@ mod experiment;
 #[doc(hidden)]
 pub mod cli;
 
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use experiment::workbench;
 pub use limits::Cancel;
 pub use plan::{FlawKind, FlawView, PlanView};
 pub use planner::{

@@ -8,6 +8,7 @@ mod input;
 mod limits;
 mod options;
 mod output;
+mod profile;
 mod progress;
 mod report;
 mod solve;
@@ -45,6 +46,8 @@ enum Command {
     Validate(validate::Args),
     /// Run a matrix of tasks and strategies, or the paper's experiments
     Bench(bench::Args),
+    /// Show where the time of a search goes, flaw selection above all
+    Profile(Box<profile::Args>),
     /// Make seeded problems of any size
     Generate(generate::Args),
     /// Print a script that completes zpop's commands in a shell
@@ -60,6 +63,7 @@ pub fn main() -> ! {
         Command::Analyze(args) => analyze::run(&args, started),
         Command::Validate(args) => validate::run(&args, started),
         Command::Bench(args) => bench::run(&args),
+        Command::Profile(args) => profile::run(&args, started),
         Command::Generate(args) => generate::run(&args),
         Command::Completions { shell } => completions(shell),
     })

@@ -21,9 +21,6 @@ pub(super) struct SearchArgs {
     #[arg(long, value_name = "EXPRESSION")]
     rank: Option<RankExpression>,
 
-    #[arg(long, value_name = "STRATEGY", help = flaws_help())]
-    flaws: Option<FlawStrategy>,
-
     /// Whether parameter domains are computed and used
     #[arg(long, value_name = "on|off", value_parser = BoolishValueParser::new())]
     #[arg(hide_possible_values = true)]
@@ -70,7 +67,6 @@ impl From<SearchArgs> for Options {
         Self {
             preset: args.preset,
             rank: args.rank,
-            flaws: args.flaws,
             domains: args.domains,
             delay_separation: args.delay_separation,
             with: args.with,
@@ -85,7 +81,7 @@ impl From<SearchArgs> for Options {
     }
 }
 
-fn flaws_help() -> String {
+pub(super) fn flaws_help() -> String {
     let names = FlawStrategy::names().collect::<Vec<_>>().join(", ");
     format!("Which flaw is repaired next: {names}, or a notation such as {{n,s}}LIFO/{{o}}LR")
 }

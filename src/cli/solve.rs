@@ -2,7 +2,7 @@
 
 use super::input::Input;
 use super::limits::Limits;
-use super::options::SearchArgs;
+use super::options::{SearchArgs, flaws_help};
 use super::progress::Meter;
 use super::report::{Report, Style};
 use super::watch::{Observer, Watch};
@@ -10,6 +10,7 @@ use super::{Exit, Failure, exit, output};
 use crate::limits::Stop;
 use crate::planner::{Options, Outcome, Stats, Trace, solve_within};
 use crate::search::Progress;
+use crate::strategy::FlawStrategy;
 use clap::ValueHint;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -33,6 +34,9 @@ pub(super) struct Args {
 
     #[command(flatten)]
     search: SearchArgs,
+
+    #[arg(long, value_name = "STRATEGY", help = flaws_help(), help_heading = "Search")]
+    flaws: Option<FlawStrategy>,
 
     #[command(flatten)]
     limits: Limits,
@@ -82,6 +86,7 @@ pub(super) fn run(args: &Args, started: Instant) -> Result<Exit, Failure> {
     };
     watch.relax();
     let options = Options {
+        flaws: args.flaws.clone(),
         progress: Some(progress),
         trace: args.trace.then(|| Trace::new(trace)),
         is_last_act: true,

@@ -64,6 +64,14 @@ pub(crate) struct Change {
     flipped: u64,
 }
 
+#[cfg(feature = "cli")]
+impl Change {
+    /// The column, the index and the flipped bits.
+    pub fn parts(self) -> (usize, usize, u64) {
+        ((self.address >> INDEX_BITS) as usize, self.address as usize % CAPACITY, self.flipped)
+    }
+}
+
 /// Columns of 64-bit cells, changed in nested transactions.
 ///
 /// All of a plan lives in such cells, so going from one plan to another is a single loop over
@@ -136,6 +144,13 @@ impl Store {
     #[inline]
     pub fn changes(&self) -> &[Change] {
         &self.trail[self.marks.last().copied().unwrap_or(0)..self.end]
+    }
+
+    /// The changes of each open transaction, outermost first.
+    #[cfg(feature = "cli")]
+    pub fn history(&self) -> impl Iterator<Item = &[Change]> {
+        let ends = self.marks.iter().skip(1).chain([&self.end]);
+        self.marks.iter().zip(ends).map(|(&start, &end)| &self.trail[start..end])
     }
 
     /// Takes back the innermost transaction.

@@ -33,6 +33,7 @@ pub(crate) struct Lifted<'a> {
     pub tables: Tables,
     pub rank: RankExpression,
     pub flaws: FlawStrategy,
+    pub uses_domains: bool,
 }
 
 impl<'a> Lifted<'a> {
@@ -47,17 +48,19 @@ impl<'a> Lifted<'a> {
             static_tables: options.uses(Technique::StaticTables, false),
             singletons: options.uses(Technique::Singletons, false),
         };
+        let uses_domains = options.domains.unwrap_or(domains);
         let well_formed = "a preset is well formed";
         Ok(Self {
             task,
             options,
-            tables: prepare(task, options.domains.unwrap_or(domains), pruning, budget)?,
+            uses_domains,
+            tables: prepare(task, uses_domains, pruning, budget)?,
             rank: options.rank.clone().unwrap_or_else(|| rank.parse().expect(well_formed)),
             flaws: options.flaws.clone().unwrap_or_else(|| flaws.parse().expect(well_formed)),
         })
     }
 
-    pub fn chooser(&self) -> Chooser<'_> {
+    fn chooser(&self) -> Chooser<'_> {
         Chooser::new(&self.flaws, self.options.delay_separation, self.options.seed, self.task)
     }
 
@@ -97,6 +100,7 @@ impl<'a> Lifted<'a> {
             Err(end) => return (end, Stats::default()),
         };
         let halt = searcher.run(self.options.plan_limit());
+        searcher.space().observer.begin(Phase::Idle);
         let stats = Stats {
             costed: searcher.space().costed(),
             search_seconds: started.elapsed().as_secs_f64(),
@@ -268,7 +272,7 @@ impl<O: Observer> Space for PlanSpace<'_, O> {
         if lives {
             self.observer.begin(Phase::FlawSelection);
             self.chooser.meet_flaws(&mut self.plan, parent.flaws);
-            self.observer.entered(Described { plan: &self.plan, task: self.task }, parent);
+            self.observer.entered(parent);
         }
         self.observer.begin(Phase::Frontier);
         lives

@@ -13,6 +13,7 @@ pub use analyze::{Analysis, analyze};
 pub(crate) use lifted::Lifted;
 pub(crate) use observer::{Observer, Phase};
 pub use options::{Options, Preset, Technique};
+pub(crate) use outcome::End;
 pub use outcome::{Error, Outcome, Stats, Status};
 pub use partial_plan::PartialPlan;
 pub(crate) use trace::Trace;
@@ -21,7 +22,6 @@ use crate::limits::{Budget, default_memory_limit, peak_resident_bytes};
 use crate::plan::CompletePlan;
 use crate::solution::Plan;
 use crate::task::Task;
-use outcome::End;
 use std::time::Instant;
 
 /// Searches for a plan. A plan that is returned has passed the validator in every order.

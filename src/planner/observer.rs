@@ -14,6 +14,8 @@ pub(crate) enum Phase {
     Travel,
     /// The search's own work: its queue and its nodes.
     Frontier,
+    /// No search is running.
+    Idle,
 }
 
 pub(crate) trait Observer {
@@ -28,9 +30,9 @@ pub(crate) trait Observer {
     #[inline]
     fn generated(&mut self, _: Described, _: Refinement, _rank: impl FnOnce() -> Option<f64>) {}
 
-    /// This plan has been built from a parent of the given size.
+    /// A plan has been built from a parent of the given size.
     #[inline]
-    fn entered(&mut self, _: Described, _parent: Size) {}
+    fn entered(&mut self, _parent: Size) {}
 }
 
 impl Observer for () {}

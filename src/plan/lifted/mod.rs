@@ -20,6 +20,7 @@ mod establish;
 mod facts;
 mod finish;
 mod orderings;
+#[cfg(feature = "cli")]
 mod pruned;
 mod refinement;
 mod static_tables;
@@ -31,6 +32,7 @@ mod universe;
 pub(crate) use agenda::{Flaw, FlawId};
 pub(crate) use describe::Described;
 pub(crate) use establish::Ways;
+#[cfg(feature = "cli")]
 pub(crate) use pruned::Pruned;
 pub(crate) use refinement::{Foresight, Refinement, Repair};
 pub(crate) use tables::{Pruning, Tables};
@@ -177,6 +179,12 @@ impl<'t> WorkingPlan<'t> {
     #[inline]
     pub fn changes(&self) -> &[Change] {
         self.store.changes()
+    }
+
+    /// What each refinement since the first plan changed.
+    #[cfg(feature = "cli")]
+    pub fn history(&self) -> impl Iterator<Item = &[Change]> {
+        self.store.history()
     }
 
     /// Takes back the latest refinement.

@@ -82,7 +82,8 @@ impl<'a> Face<'a> {
             }
         }
         // What steps provide says more than what the start does, so it is the last to be left out.
-        let mut needs: Vec<_> = card.needs.iter().map(|(it, tag)| (cut(it), format!("from {tag}"))).collect();
+        let mut needs: Vec<_> =
+            card.needs.iter().map(|(it, tag)| (cut(it), format!("from {tag}"))).collect();
         if needs.len() > MOST_NEEDS {
             let hidden = needs.drain(..needs.len() + 1 - MOST_NEEDS).count();
             needs.push((format!("and {hidden} more"), String::new()));

@@ -15,20 +15,20 @@ struct Quantity {
 
 enum Count {
     /// Known for most children without building them.
-    OfSize(fn(Size) -> u32),
+    Size(fn(Size) -> u32),
     /// Known once a child's threats have been detected.
-    OfThreats(fn(Size) -> u32),
-    OfPlan(fn(&WorkingPlan) -> u32),
+    Threats(fn(Size) -> u32),
+    Plan(fn(&WorkingPlan) -> u32),
 }
 
 /// Every term that a rank may have.
 static QUANTITIES: [Quantity; 6] = [
-    Quantity { name: "S", count: Count::OfSize(|size| size.steps) },
-    Quantity { name: "OC", count: Count::OfSize(|size| size.open) },
-    Quantity { name: "CL", count: Count::OfSize(|size| size.links) },
-    Quantity { name: "F", count: Count::OfSize(|size| size.facts) },
-    Quantity { name: "UC", count: Count::OfThreats(|size| size.threats) },
-    Quantity { name: "UCd", count: Count::OfPlan(definite_threats) },
+    Quantity { name: "S", count: Count::Size(|size| size.steps) },
+    Quantity { name: "OC", count: Count::Size(|size| size.open) },
+    Quantity { name: "CL", count: Count::Size(|size| size.links) },
+    Quantity { name: "F", count: Count::Size(|size| size.facts) },
+    Quantity { name: "UC", count: Count::Threats(|size| size.threats) },
+    Quantity { name: "UCd", count: Count::Plan(definite_threats) },
 ];
 
 fn definite_threats(plan: &WorkingPlan) -> u32 {
@@ -67,8 +67,8 @@ impl Sum {
     fn value(&self, size: Size, plan: &WorkingPlan) -> u32 {
         let value = |term: &Term| {
             let count = f64::from(match term.quantity.count {
-                Count::OfSize(count) | Count::OfThreats(count) => count(size),
-                Count::OfPlan(count) => count(plan),
+                Count::Size(count) | Count::Threats(count) => count(size),
+                Count::Plan(count) => count(plan),
             });
             term.weight * if term.power == 1.0 { count } else { count.powf(term.power) }
         };
@@ -191,8 +191,8 @@ impl<'a> Ranker<'a> {
         Self {
             definition,
             linear: sums[0].linear().filter(|_| sums.len() == 1),
-            counts_threats: counts().any(|count| matches!(count, Count::OfThreats(_))),
-            needs_plan: counts().any(|count| matches!(count, Count::OfPlan(_))),
+            counts_threats: counts().any(|count| matches!(count, Count::Threats(_))),
+            needs_plan: counts().any(|count| matches!(count, Count::Plan(_))),
         }
     }
 

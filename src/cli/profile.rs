@@ -1,0 +1,149 @@
+//! `zpop profile`.
+
+use super::input::Input;
+use super::limits::{Limits, duration};
+use super::options::SearchArgs;
+use super::output::{self, DataFormat};
+use super::{Exit, Failure};
+use crate::experiment::profile::{Profile, Unprofiled, tables};
+use crate::experiment::report::{Block, printable};
+use crate::limits::Budget;
+use crate::planner::{Lifted, Options};
+use crate::solution::FORMAT_VERSION;
+use crate::strategy::{FlawStrategy, ParseStrategyError};
+use clap::ValueHint;
+use serde::Serialize;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+const EXAMPLES: &str = "\
+It is the lifted planner that is profiled, so the preset auto means paper here. Each search stops
+after 200,000 plans unless --max-plans says otherwise.
+
+Examples:
+  zpop profile --example trains3 --flaws zlifo,lifo,lcfr
+  zpop profile domain.pddl problem.pddl --domains off --flamegraph flame.svg";
+
+const MAX_PLANS: u64 = 200_000;
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    #[command(flatten)]
+    input: Input,
+
+    /// Flaw strategies to set side by side, with commas between them or by repeating the option
+    #[arg(long, value_name = "STRATEGIES", value_parser = strategies)]
+    flaws: Vec<Strategies>,
+
+    /// How long to repeat each strategy's search
+    #[arg(long, value_name = "TIME", value_parser = duration, default_value = "1s")]
+    duration: Duration,
+
+    /// Also write a flame graph, as SVG
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    flamegraph: Option<PathBuf>,
+
+    /// How to print the profile
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    format: DataFormat,
+
+    #[command(flatten)]
+    search: SearchArgs,
+
+    #[command(flatten)]
+    limits: Limits,
+}
+
+#[derive(Clone)]
+struct Strategies(Vec<FlawStrategy>);
+
+/// A comma inside braces belongs to a notation.
+fn strategies(text: &str) -> Result<Strategies, ParseStrategyError> {
+    let mut inside = false;
+    let parts = text.split(|c| {
+        inside = (inside || c == '{') && c != '}';
+        c == ',' && !inside
+    });
+    parts.map(str::parse).collect::<Result<_, _>>().map(Strategies)
+}
+
+#[derive(Serialize)]
+struct Json<'a> {
+    format_version: u64,
+    profiles: &'a [Profile],
+}
+
+pub(super) fn run(args: &Args, started: Instant) -> Result<Exit, Failure> {
+    let mut base = Options::from(args.search.clone());
+    base.max_plans.get_or_insert(MAX_PLANS);
+    let named = args.flaws.iter().flat_map(|list| &list.0);
+    let mut all: Vec<_> =
+        named.map(|flaws| Options { flaws: Some(flaws.clone()), ..base.clone() }).collect();
+    if all.is_empty() {
+        all.push(base);
+    }
+    args.limits.keep(started, |budget| {
+        let task = args.input.read(budget)??;
+        let prepare = |options| Lifted::new(&task, options, budget).map_err(Unprofiled::from);
+        let searches = all.iter().map(prepare).collect::<Result<Vec<_>, _>>()?;
+        let measure = |lifted| Profile::measure(lifted, budget, args.duration);
+        let profiles = searches.iter().map(measure).collect::<Result<Vec<_>, _>>()?;
+        let domains = if searches[0].uses_domains { "on" } else { "off" };
+        let title = format!(
+            "{}: rank {}, domains {domains}",
+            printable(task.problem_name()),
+            searches[0].rank
+        );
+        output::print(match args.format {
+            DataFormat::Text => {
+                format!("{title}\n\n")
+                    + &tables(&profiles).iter().map(Block::text).collect::<String>()
+            }
+            DataFormat::Json => {
+                output::json(&Json { format_version: FORMAT_VERSION, profiles: &profiles })
+            }
+        })?;
+        if let Some(file) = &args.flamegraph {
+            flame_graph(file, &title, &searches, budget, args.duration)?;
+        }
+        Ok(Exit::Success)
+    })
+}
+
+#[cfg(unix)]
+fn flame_graph(
+    file: &Path,
+    title: &str,
+    searches: &[Lifted],
+    budget: &Budget,
+    duration: Duration,
+) -> Result<(), Failure> {
+    let failed = |cause: &dyn std::fmt::Display| {
+        Failure::new(Exit::Critical, format!("no flame graph: {cause}"))
+    };
+    let mut graph = crate::experiment::profile::FlameGraph::default();
+    for lifted in searches {
+        graph.add(lifted, budget, duration)?.map_err(|error| failed(&error))?;
+    }
+    match graph.svg(title).map_err(|error| failed(&error))? {
+        svg if svg.is_empty() => Err(failed(&"no sample was taken; give a longer --duration")),
+        svg => output::write_file(file, svg),
+    }
+}
+
+#[cfg(not(unix))]
+fn flame_graph(_: &Path, _: &str, _: &[Lifted], _: &Budget, _: Duration) -> Result<(), Failure> {
+    Err(Failure::new(Exit::Usage, "flame graphs need a Unix system"))
+}
+
+impl From<Unprofiled> for Failure {
+    fn from(unprofiled: Unprofiled) -> Self {
+        match unprofiled {
+            Unprofiled::Stopped(stop) => stop.into(),
+            Unprofiled::NoSearch(reason) => {
+                Self::new(Exit::Incomplete, format!("there is no search to profile: {reason}"))
+            }
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! A flame graph of searches, sampled by pprof.
+
+use super::{Unprofiled, run};
+use crate::limits::Budget;
+use crate::planner::Lifted;
+use pprof::{Frames, ProfilerGuardBuilder, Report, Symbol, flamegraph};
+use std::time::{Duration, Instant};
+
+/// Samples a second. It is prime, so that it keeps step with nothing.
+const FREQUENCY: i32 = 997;
+
+/// pprof's unwinder may deadlock if a sample lands inside one of these.
+const BLOCKLIST: [&str; 4] = ["libc", "libgcc", "pthread", "vdso"];
+
+/// Each search is a tower of its own, named after its flaw strategy.
+#[derive(Default)]
+pub(crate) struct FlameGraph(Option<Report>);
+
+impl FlameGraph {
+    /// Repeats a search for about `duration`. The inner error is the profiler's own.
+    pub fn add(
+        &mut self,
+        lifted: &Lifted,
+        budget: &Budget,
+        duration: Duration,
+    ) -> Result<pprof::Result<()>, Unprofiled> {
+        let guard =
+            ProfilerGuardBuilder::default().frequency(FREQUENCY).blocklist(&BLOCKLIST).build();
+        let started = Instant::now();
+        loop {
+            run(lifted, budget, &mut ())?;
+            if started.elapsed() >= duration {
+                break;
+            }
+        }
+        let name = lifted.flaws.to_string();
+        let tidy = move |frames: &mut Frames| tidy(frames, &name);
+        let report = guard.and_then(|guard| guard.report().frames_post_processor(tidy).build());
+        Ok(report.map(|report| match &mut self.0 {
+            Some(all) => all.data.extend(report.data),
+            None => self.0 = Some(report),
+        }))
+    }
+
+    /// Empty if there are no samples.
+    pub fn svg(&self, title: &str) -> pprof::Result<Vec<u8>> {
+        let mut options = flamegraph::Options::default();
+        options.title = title.to_owned();
+        options.deterministic = true;
+        let mut svg = Vec::new();
+        self.0
+            .iter()
+            .try_for_each(|report| report.flamegraph_with_options(&mut svg, &mut options))?;
+        Ok(svg)
+    }
+}
+
+/// Keeps the planner's own functions, from the search's entry upward, and names each by its file.
+fn tidy(frames: &mut Frames, root: &str) {
+    frames.thread_name = root.to_owned();
+    let mut symbols: Vec<Symbol> =
+        std::mem::take(&mut frames.frames).into_iter().flatten().collect();
+    let is_in = |symbol: &Symbol, folder: &str| symbol.filename().contains(folder);
+    symbols.truncate(
+        symbols.iter().position(|s| is_in(s, "src/experiment/")).unwrap_or(symbols.len()),
+    );
+    symbols.retain(|symbol| !is_in(symbol, "/library/") && !symbol.name().contains("{closure"));
+    for symbol in &mut symbols {
+        let file = symbol.filename.as_deref().and_then(|path| path.file_stem()?.to_str());
+        let name = short_name(&symbol.name(), file);
+        *symbol =
+            Symbol { name: Some(name.into_bytes()), addr: None, lineno: None, filename: None };
+    }
+    frames.frames = vec![symbols];
+}
+
+/// `file::function`, without module paths and type parameters.
+fn short_name(full: &str, file: Option<&str>) -> String {
+    let mut depth = 0_i32;
+    let outside_brackets = full.chars().filter(|&c| {
+        depth += i32::from(c == '<') - i32::from(c == '>');
+        depth == 0 && c != '>'
+    });
+    let path: String = outside_brackets.collect();
+    let function = path.rsplit("::").find(|part| !part.is_empty()).unwrap_or(full);
+    file.filter(|&file| file != "mod")
+        .map_or_else(|| function.into(), |file| format!("{file}::{function}"))
+}
+
+#[test]
+fn names_lose_their_paths_and_type_parameters() {
+    let method = "zpop::plan::<impl zpop::plan::WorkingPlan>::refine<zpop::a::B<()>>";
+    assert_eq!(short_name(method, Some("refinement")), "refinement::refine");
+    assert_eq!(short_name("<a::B<O> as c::Space>::enter", None), "enter");
+}

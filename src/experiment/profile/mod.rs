@@ -1,0 +1,129 @@
+//! Where the time of a lifted search goes, flaw selection above all.
+//!
+//! One search is run three ways, so that no measurement disturbs another: plain for its speed,
+//! sampled for the share of each phase, and tallied for its choices and for what domains pruned.
+
+#[cfg(unix)]
+mod flame_graph;
+mod report;
+mod sampler;
+mod tally;
+
+#[cfg(unix)]
+pub(crate) use flame_graph::FlameGraph;
+pub(crate) use report::tables;
+
+use super::report::figures::median;
+use crate::limits::{Budget, Stop};
+use crate::plan::lifted::Pruned;
+use crate::planner::{End, Lifted, Observer, Stats};
+use sampler::Sampler;
+use serde::Serialize;
+use std::time::{Duration, Instant};
+use tally::Tally;
+
+/// What one strategy costs on one task.
+#[derive(Serialize)]
+pub(crate) struct Profile {
+    flaws: String,
+    rank: String,
+    solved: bool,
+    generated: u64,
+    explored: u64,
+    costed: u64,
+    /// The median of the plain runs.
+    nanoseconds_per_plan: f64,
+    /// How much longer the median sampled run took, as a fraction.
+    sampling_overhead: f64,
+    runs: usize,
+    samples: u64,
+    phases: Vec<Share>,
+    choices: Vec<Share>,
+    pruned: Pruned,
+}
+
+#[derive(Serialize)]
+struct Share {
+    name: String,
+    count: u64,
+}
+
+/// Why a search cannot be profiled.
+pub(crate) enum Unprofiled {
+    /// It ends before it begins, for this reason.
+    NoSearch(String),
+    Stopped(Stop),
+}
+
+impl From<End> for Unprofiled {
+    fn from(end: End) -> Self {
+        match end {
+            End::Stopped(stop) => Self::Stopped(stop),
+            End::Unsolvable(reason) | End::Incomplete(reason) => Self::NoSearch(reason),
+            End::Solved(_) | End::PlanLimit => unreachable!("only a search ends so"),
+        }
+    }
+}
+
+impl Profile {
+    /// Repeats the search for about `duration`, and at least once each way.
+    pub fn measure(
+        lifted: &Lifted,
+        budget: &Budget,
+        duration: Duration,
+    ) -> Result<Self, Unprofiled> {
+        let mut tally = Tally::default();
+        let (solved, stats) = run(lifted, budget, &mut tally)?;
+        let (mut plain, mut sampled, mut sampler) = (Vec::new(), Vec::new(), Sampler::default());
+        let started = Instant::now();
+        while plain.is_empty() || started.elapsed() < duration {
+            plain.extend(batch(lifted, budget, &mut ())?);
+            sampled.extend(sampler.watch(|signal| batch(lifted, budget, signal))?);
+        }
+        let runs = plain.len();
+        let [plain, sampled] = [plain, sampled].map(|seconds| median(seconds).unwrap_or(0.0));
+        let phases = sampler.shares();
+        Ok(Self {
+            flaws: lifted.flaws.to_string(),
+            rank: lifted.rank.to_string(),
+            solved,
+            generated: stats.generated,
+            explored: stats.explored,
+            costed: stats.costed,
+            nanoseconds_per_plan: plain * 1e9 / stats.generated as f64,
+            sampling_overhead: sampled / plain - 1.0,
+            runs,
+            samples: phases.iter().map(|phase| phase.count).sum(),
+            phases,
+            choices: tally.choices(),
+            pruned: tally.pruned,
+        })
+    }
+}
+
+/// Long enough to be worth starting a sampler for, and short enough to alternate often.
+const BATCH: Duration = Duration::from_millis(40);
+
+/// The seconds that each of some searches took.
+fn batch(
+    lifted: &Lifted,
+    budget: &Budget,
+    observer: &mut impl Observer,
+) -> Result<Vec<f64>, Unprofiled> {
+    let (started, mut seconds) = (Instant::now(), Vec::new());
+    while seconds.is_empty() || started.elapsed() < BATCH {
+        seconds.push(run(lifted, budget, observer)?.1.search_seconds);
+    }
+    Ok(seconds)
+}
+
+fn run(
+    lifted: &Lifted,
+    budget: &Budget,
+    observer: &mut impl Observer,
+) -> Result<(bool, Stats), Unprofiled> {
+    match lifted.search(budget, observer) {
+        (end, stats) if matches!(end, End::Stopped(_)) || stats.generated == 0 => Err(end.into()),
+        (end, stats) => Ok((matches!(end, End::Solved(_)), stats)),
+    }
+}

@@ -1,0 +1,63 @@
+//! Finds the share of each phase by sampling.
+//!
+//! A phase lasts some tens of nanoseconds, which is what reading a clock costs. So the search only
+//! stores its phase in one byte, and another thread looks at that byte now and then.
+
+use super::Share;
+use crate::planner::{Observer, Phase};
+use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
+use std::time::Duration;
+
+const PERIOD: Duration = Duration::from_micros(50);
+
+const PHASES: [(Phase, &str); 5] = [
+    (Phase::FlawSelection, "flaw selection"),
+    (Phase::Refinement, "refinement"),
+    (Phase::ThreatDetection, "threat detection"),
+    (Phase::Travel, "moving between plans"),
+    (Phase::Frontier, "frontier"),
+];
+
+#[derive(Default)]
+pub(super) struct Sampler {
+    samples: [u64; Phase::Idle as usize + 1],
+}
+
+/// The search's end of a sampler.
+pub(super) struct Signal<'a>(&'a AtomicU8);
+
+impl Observer for Signal<'_> {
+    #[inline]
+    fn begin(&mut self, phase: Phase) {
+        self.0.store(phase as u8, Relaxed);
+    }
+}
+
+/// Keeps the byte on a cache line of its own.
+#[repr(align(128))]
+struct Line(AtomicU8);
+
+impl Sampler {
+    pub fn watch<T>(&mut self, work: impl FnOnce(&mut Signal) -> T) -> T {
+        let (phase, done) = (Line(AtomicU8::new(Phase::Idle as u8)), AtomicBool::new(false));
+        std::thread::scope(|scope| {
+            scope.spawn(|| {
+                while !done.load(Relaxed) {
+                    std::thread::sleep(PERIOD);
+                    self.samples[usize::from(phase.0.load(Relaxed))] += 1;
+                }
+            });
+            let result = work(&mut Signal(&phase.0));
+            done.store(true, Relaxed);
+            result
+        })
+    }
+
+    pub fn shares(&self) -> Vec<Share> {
+        let share = |(phase, name): (Phase, &str)| Share {
+            name: name.into(),
+            count: self.samples[phase as usize],
+        };
+        PHASES.map(share).into()
+    }
+}

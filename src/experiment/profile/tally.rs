@@ -1,0 +1,40 @@
+//! Counts which preference chose each flaw, and what domains pruned.
+
+use super::Share;
+use crate::plan::lifted::{Described, Pruned, Size};
+use crate::planner::Observer;
+use crate::strategy::Choice;
+
+#[derive(Default)]
+pub(super) struct Tally {
+    choices: Vec<Share>,
+    pub pruned: Pruned,
+    /// The size of the parent of the plan that was entered last.
+    parent: Option<Size>,
+}
+
+impl Tally {
+    /// The commonest first.
+    pub fn choices(&mut self) -> Vec<Share> {
+        self.choices.sort_by_key(|share| std::cmp::Reverse(share.count));
+        std::mem::take(&mut self.choices)
+    }
+}
+
+impl Observer for Tally {
+    fn chose(&mut self, described: Described, _: impl FnOnce() -> f64, choice: Choice) {
+        match self.choices.iter_mut().find(|share| share.name == choice.why) {
+            Some(share) => share.count += 1,
+            None => self.choices.push(Share { name: choice.why.into(), count: 1 }),
+        }
+        described.plan.count_pruned_repairs(choice.flaw, &mut self.pruned);
+        // A plan may be entered again on the way to another, so it counts only when it is refined.
+        if let Some(parent) = self.parent.take() {
+            described.plan.count_pruned_threats(parent, &mut self.pruned);
+        }
+    }
+
+    fn entered(&mut self, parent: Size) {
+        self.parent = Some(parent);
+    }
+}

@@ -1,0 +1,89 @@
+//! Hooks for the benchmarks in `benches/`, which time parts that the API does not show. Not API.
+
+use crate::limits::Budget;
+use crate::plan::lifted::{Described, WorkingPlan};
+use crate::planner::{Lifted, Observer, Options, Preset};
+use crate::strategy::{Choice, Chooser, FlawStrategy};
+use crate::task::Task;
+
+fn paper(max_plans: u64) -> Options {
+    Options {
+        preset: Preset::Paper,
+        domains: Some(false),
+        max_plans: Some(max_plans),
+        ..Options::default()
+    }
+}
+
+/// A function that makes one strategy choose a flaw in each of the same plans.
+pub type ChooseInEach<'a> = &'a mut dyn FnMut() -> u64;
+
+/// Hands `bench` the number of plans, and a function that makes `strategy` choose a flaw in each.
+/// They are the plans that the paper's search refines, without domains, among the first
+/// `max_plans` that it generates.
+pub fn with_flaw_selection(
+    task: &Task,
+    max_plans: u64,
+    strategy: &FlawStrategy,
+    bench: impl FnOnce(usize, ChooseInEach),
+) {
+    struct Copies<'t> {
+        first: WorkingPlan<'t>,
+        /// Each with the number of flaws that its parent had.
+        plans: Vec<(WorkingPlan<'t>, u32)>,
+    }
+    impl Observer for Copies<'_> {
+        fn chose(&mut self, described: Described, _: impl FnOnce() -> f64, _: Choice) {
+            let (mut plan, mut inherited) = (self.first.clone(), 0);
+            for changes in described.plan.history() {
+                inherited = plan.size().flaws;
+                plan.advance(changes);
+                plan.arrive();
+            }
+            self.plans.push((plan, inherited));
+        }
+    }
+    let (options, budget) = (paper(max_plans), Budget::default());
+    let lifted = Lifted::new(task, &options, &budget).ok().expect("the task can be searched");
+    let first = WorkingPlan::new(&lifted.tables).expect("the task can be searched");
+    let mut copies = Copies { first, plans: Vec::new() };
+    lifted.search(&budget, &mut copies);
+    let mut chooser = Chooser::new(strategy, None, 0, task);
+    copies.plans.iter_mut().for_each(|(plan, _)| chooser.meet_flaws(plan, 0));
+    bench(copies.plans.len(), &mut || {
+        let choices = copies.plans.iter_mut().filter_map(|(plan, inherited)| {
+            chooser.meet_flaws(plan, *inherited);
+            chooser.choose(plan)
+        });
+        choices.map(|choice| u64::from(choice.flaw.0)).sum()
+    });
+}
+
+/// The column, index and flipped bits of one write to a plan.
+pub type Write = (usize, usize, u64);
+
+/// The plans that the same search refines, in order: each as the place of its parent in this list,
+/// and the writes that make it from its parent. The first plan is its own parent.
+pub fn refinements(task: &Task, max_plans: u64) -> Vec<(usize, Vec<Write>)> {
+    #[derive(Default)]
+    struct Recorder {
+        places: rustc_hash::FxHashMap<(usize, Vec<Write>), usize>,
+        plans: Vec<(usize, Vec<Write>)>,
+    }
+    impl Observer for Recorder {
+        fn chose(&mut self, described: Described, _: impl FnOnce() -> f64, _: Choice) {
+            described.plan.history().fold(0, |parent, changes| {
+                let plan = (parent, changes.iter().map(|change| change.parts()).collect());
+                *self.places.entry(plan).or_insert_with_key(|plan| {
+                    self.plans.push(plan.clone());
+                    self.plans.len() - 1
+                })
+            });
+        }
+    }
+    let (options, budget) = (paper(max_plans), Budget::default());
+    let mut recorder = Recorder { plans: vec![(0, Vec::new())], ..Recorder::default() };
+    let lifted = Lifted::new(task, &options, &budget).ok().expect("the task can be searched");
+    lifted.search(&budget, &mut recorder);
+    recorder.plans
+}
