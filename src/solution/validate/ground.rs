@@ -23,6 +23,14 @@ impl Write {
         if value { adds } else { Connective::And.join([!adds, self.deletes.clone()]) }
     }
 
+    /// The same, but counting a step that leaves the value alone only because it is there already,
+    /// as "if p, delete p" does.
+    pub fn ensures(&self, value: bool) -> Formula {
+        let if_lacking = self.sets(value).given(&|it| (it == self.fluent).then_some(!value));
+        let in_effect = Connective::And.join([if_lacking, !self.sets(!value)]);
+        Connective::Or.join([self.sets(value), in_effect])
+    }
+
     /// The value that the step gives the fluent in a state, if it gives it any.
     pub fn result(&self, state: impl Fn(Fluent) -> bool) -> Option<bool> {
         if self.adds.holds(&state) {

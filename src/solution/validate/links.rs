@@ -31,7 +31,7 @@ pub(super) fn check(link: &Link, resolved: &Resolved, modal: &Modal) -> Result<(
         let Some(write) = writes.clone().find(|write| write.step == producer) else {
             return Err(fault("that step has no such effect").into());
         };
-        let provides = write.sets(condition.positive);
+        let provides = write.ensures(condition.positive);
         if let Some(total) = modal.counterexample(&provides, Moment::before(producer))? {
             return Err(plan.in_order(fault("that step does not make it true"), &total).into());
         }
