@@ -14,7 +14,9 @@ mod text;
 
 pub use fact::Fact;
 pub(crate) use formula::{Atom, Condition, Cost, Effect, GroundAtom, Term};
-pub(crate) use ids::{FactId, FunctionId, Names, ObjectId, OperatorId, PredicateId, VariableId};
+pub(crate) use ids::{
+    FactId, FunctionId, Names, ObjectId, OperatorId, PredicateId, VariableId, ids,
+};
 pub(crate) use normalize::normalize;
 pub(crate) use object_set::{ObjectSet, ones};
 pub(crate) use start_index::StartIndex;
