@@ -1,6 +1,7 @@
 //! The partial plan and its refinements.
 
 mod complete;
+pub(crate) mod ground;
 pub(crate) mod lifted;
 mod store;
 mod view;

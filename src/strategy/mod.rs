@@ -1,6 +1,7 @@
 //! Which plan next, and which flaw next.
 
 mod flaws;
+pub(crate) mod ground;
 mod rank;
 
 pub use flaws::FlawStrategy;
