@@ -1,6 +1,7 @@
 //! Presets and portfolios: joins the planner's parts behind the public API.
 
 mod analyze;
+mod auto;
 mod lifted;
 mod observer;
 mod options;
@@ -58,6 +59,7 @@ pub(crate) fn solve_within(
 ) -> Result<Outcome, Error> {
     let started = Instant::now();
     let (end, mut stats) = match &options.trace {
+        _ if auto::is_chosen(options) => auto::search(task, options, budget),
         Some(trace) => lifted::search(task, options, budget, &mut trace.observer()),
         None => lifted::search(task, options, budget, &mut ()),
     };

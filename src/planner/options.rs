@@ -64,6 +64,31 @@ named! {
         StaticTables = "static-tables",
         /// A variable whose domain has one object counts as bound.
         Singletons = "singletons",
+        /// `auto` runs the paper's lifted planner among its searches.
+        Lifted = "lifted",
+        /// `auto` grounds the task. Without this it is the paper's planner, and those below are off.
+        Grounding = "grounding",
+        /// Pairs of literals that never hold together are inferred, so that a precondition can
+        /// threaten a link.
+        Mutexes = "mutexes",
+        /// A threat is kept as a disjunction of orderings and propagated, not branched on at once.
+        DisjunctiveOrderings = "disjunctive-orderings",
+        /// The additive heuristic lets a step that is still to be added draw on those of the plan.
+        Reuse = "reuse",
+        /// Some searches rank plans by the length of a relaxed plan.
+        RelaxedPlans = "relaxed-plans",
+        /// Several ground strategies take turns, and not just the first.
+        Portfolio = "portfolio",
+        /// Goals are also planned for one after another, each time committing to the plan so far.
+        Stages = "stages",
+        /// A stage's goal waits for those whose plans would be sure to undo it.
+        GoalOrder = "goal-order",
+        /// A stage that fails plans first for a condition that its goal depends on.
+        Subgoals = "subgoals",
+        /// A stage may put its steps anywhere in the plan so far, and not only after it.
+        Insertion = "insertion",
+        /// Steps that a finished ground plan can do without are dropped.
+        Shortening = "shortening",
     }
 }
 

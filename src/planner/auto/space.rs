@@ -1,0 +1,70 @@
+//! Ground plans as a tree to search.
+
+use super::race::Metered;
+use crate::analysis::Costs;
+use crate::plan::ground::{GroundPlan, Refinement};
+use crate::search::{Children, Expansion, Rank, Searcher, Settings, Space};
+use crate::strategy::ground::{GroundStrategy, Guide};
+
+pub(super) struct GroundSpace<'a, 'c> {
+    pub plan: GroundPlan<'a>,
+    guide: Guide<'c>,
+    /// Units of work spent on moving between plans.
+    travel: u64,
+}
+
+impl<'a, 'c> GroundSpace<'a, 'c> {
+    pub fn searcher(
+        plan: GroundPlan<'a>,
+        strategy: GroundStrategy,
+        costs: &'c Costs,
+        settings: &Settings,
+    ) -> Searcher<Self> {
+        let travel = 4000 + 4 * plan.model.task.condition_count() as u64;
+        let space = Self { guide: Guide::new(&plan, strategy, costs), plan, travel };
+        Searcher::new(space, &Settings { newest_first: true, ..settings.clone() })
+    }
+}
+
+impl Metered for GroundSpace<'_, '_> {
+    fn work(&self, _: u64) -> u64 {
+        self.guide.work() + self.travel
+    }
+}
+
+impl Space for GroundSpace<'_, '_> {
+    type Move = Refinement;
+    /// Nothing is recorded: a refinement is made again about as fast as its changes would be.
+    type Change = u8;
+
+    /// Plans are ranked by their parents, so the root has no rank.
+    fn rank(&mut self) -> Rank {
+        Rank::default()
+    }
+
+    fn expand(&mut self, children: &mut Children<Refinement>) -> Expansion {
+        let visit = |child, value, tie| children.live.push((Rank { value, tie }, child));
+        if self.guide.repairs(&self.plan, visit) { Expansion::Branch } else { Expansion::Solution }
+    }
+
+    fn enter(&mut self, child: Refinement) -> bool {
+        self.travel += 40 + 2 * self.plan.link_words();
+        self.plan.refine(child)
+    }
+
+    fn leave(&mut self) {
+        self.plan.undo();
+    }
+
+    fn changes(&self) -> &[u8] {
+        &[]
+    }
+
+    fn reenter(&mut self, child: Refinement, _: &[u8]) {
+        self.enter(child);
+    }
+
+    fn growing_bytes(&self) -> usize {
+        self.plan.bytes()
+    }
+}

@@ -1,0 +1,149 @@
+//! One stage: a search in plan space for one more goal, on top of what is committed to.
+
+use super::ground::Ground;
+use super::race::{Members, Metered, Race};
+use super::space::GroundSpace;
+use crate::analysis::{Bits, ConditionId, Costs};
+use crate::plan::ground::{Draft, GroundPlan};
+use crate::planner::Technique;
+use crate::planner::outcome::End;
+use crate::search::Halt;
+use crate::strategy::ground::GroundStrategy;
+
+/// How often in a row the way to a goal may come to nothing before the goal is given up.
+const SUBGOAL_FAILURES: u32 = 4;
+const MAX_SUBGOALS: usize = 100;
+
+/// A flawless plan for some goals, and the state that it ends in.
+#[derive(Clone)]
+pub(super) struct Commitment {
+    pub draft: Draft,
+    pub state: Bits,
+}
+
+/// Makes short searches, each of which is given up after `allowance` units of work.
+pub(super) struct Stage<'a, 'm> {
+    pub ground: &'a Ground<'a>,
+    pub race: &'a Race,
+    pub members: &'a mut Members<'m>,
+    pub strategy: GroundStrategy,
+    pub allowance: u64,
+}
+
+impl<'a> Stage<'a, '_> {
+    /// What conditions cost from a state, if nothing protected may be broken.
+    pub fn costs(&mut self, state: &Bits, protected: &[ConditionId]) -> Result<Costs, End> {
+        self.spend(self.ground.model.relaxation.size())?;
+        Ok(self.ground.model.costs(state, protected))
+    }
+
+    fn spend(&mut self, work: u64) -> Result<(), End> {
+        self.ground.budget.check()?;
+        self.race.plans_left()?;
+        self.members.keep_pace(work)
+    }
+
+    /// Refines the committed plan itself, so that new steps may go anywhere in it and share its
+    /// steps. Its links stay.
+    pub fn insert(
+        &mut self,
+        base: &Commitment,
+        protected: &[ConditionId],
+        goal: ConditionId,
+    ) -> Result<Option<Commitment>, End> {
+        let model = &self.ground.model;
+        let plan = self.ground.join(&base.draft, protected)?;
+        self.spend(model.relaxation.size() + 100 * plan.link_words())?;
+        // What was true on the way can be had more cheaply than by making it again.
+        let mut ever = base.state.clone();
+        base.draft.states(model).iter().for_each(|state| ever.union_with(state));
+        let given = ever.iter().map(|it| (it.into(), u32::from(!base.state.contains(it))));
+        let costs = model.relaxation.costs(given, &[], &model.mutexes);
+        let nothing = Commitment { draft: Draft::default(), state: model.task.start.clone() };
+        self.search(&nothing, plan, &[goal], &costs)
+    }
+
+    /// Plans for goals from where the committed plan ends, with `costs` from there.
+    pub fn append(
+        &mut self,
+        base: &Commitment,
+        protected: &[ConditionId],
+        goals: &[ConditionId],
+        costs: &Costs,
+    ) -> Result<Option<Commitment>, End> {
+        let mut plan = self.ground.empty_plan(&base.state);
+        plan.protect(protected);
+        self.search(base, plan, goals, costs)
+    }
+
+    /// The same for one goal. If it is too far to plan for at once, plans first for the costliest
+    /// of its subgoals that is not, and goes on from there.
+    pub fn approach(
+        &mut self,
+        base: &Commitment,
+        protected: &[ConditionId],
+        goal: ConditionId,
+        costs: &Costs,
+    ) -> Result<Option<Commitment>, End> {
+        let direct = self.append(base, protected, &[goal], costs)?;
+        if direct.is_some() || !self.ground.uses(Technique::Subgoals) {
+            return Ok(direct);
+        }
+        let model = &self.ground.model;
+        let (mut base, mut costs) = (base.clone(), costs.clone());
+        // The cost up to which a search is expected to succeed.
+        let mut horizon = costs.of(goal) * 2 / 3;
+        let (mut reached, mut failed, mut failures) = (Vec::new(), vec![goal], 0);
+        while failures < SUBGOAL_FAILURES && reached.len() < MAX_SUBGOALS {
+            let mut subgoals = model.relaxation.subgoals(goal, &costs);
+            subgoals.retain(|it| !reached.contains(it) && !failed.contains(it));
+            let within = subgoals.iter().rfind(|&&it| costs.of(it) <= horizon);
+            let Some(&subgoal) = within.or(subgoals.first()) else { break };
+            if let Some(next) = self.append(&base, protected, &[subgoal], &costs)? {
+                if model.task.holds(&[goal], &next.state) {
+                    return Ok(Some(next));
+                }
+                reached.push(subgoal);
+                let onward = self.costs(&next.state, protected)?;
+                if onward.is_finite(goal) {
+                    (base, costs, failures) = (next, onward, 0);
+                    horizon = (horizon + 1).saturating_add(horizon / 4).min(costs.of(goal));
+                    failed.clear();
+                    continue;
+                }
+            } else {
+                horizon = costs.of(subgoal) / 2;
+                failed.push(subgoal);
+            }
+            failures += 1;
+        }
+        Ok(None)
+    }
+
+    /// Searches below a plan that starts where `base` ends.
+    fn search(
+        &mut self,
+        base: &Commitment,
+        mut plan: GroundPlan<'a>,
+        goals: &[ConditionId],
+        costs: &Costs,
+    ) -> Result<Option<Commitment>, End> {
+        if !plan.add_goals(goals) {
+            return Ok(None);
+        }
+        let mut searcher = GroundSpace::searcher(plan, self.strategy, costs, &self.ground.settings);
+        let allowance = searcher.space().work(0) + self.allowance;
+        let halt = self.race.run(&mut searcher, allowance)?;
+        let work = searcher.space().work(0);
+        let result = (halt == Halt::Solved).then(|| {
+            let mut next = base.clone();
+            next.draft.append(&searcher.space().plan);
+            let added = next.draft.actions().skip(base.draft.len());
+            added.for_each(|action| self.ground.model.task.apply(action, &mut next.state));
+            next
+        });
+        drop(searcher);
+        self.spend(work)?;
+        Ok(result)
+    }
+}
