@@ -66,8 +66,10 @@ pub(crate) fn solve_within(
     let (status, plan, reason) = match end {
         End::Solved(complete) => return_checked(task, &complete, budget)?,
         End::Unsolvable(reason) => match &task.missing_objects {
-            Some(doubt) => (Status::Incomplete, None, Some(format!("{reason}, but {doubt}"))),
-            None => (Status::Unsolvable, None, Some(reason)),
+            Some(doubt) if !analyze::no_object_could_help(task, budget) => {
+                (Status::Incomplete, None, Some(format!("{reason}, but {doubt}")))
+            }
+            _ => (Status::Unsolvable, None, Some(reason)),
         },
         End::Incomplete(reason) => (Status::Incomplete, None, Some(reason)),
         End::PlanLimit => (Status::PlanLimit, None, None),

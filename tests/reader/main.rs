@@ -1,3 +1,4 @@
 //! The reader, as a library user meets it.
 
+mod solving;
 mod suites;
