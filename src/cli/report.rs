@@ -84,8 +84,8 @@ impl Report {
                 explanation,
                 stats: outcome.stats,
             }),
-            Format::Dot => picture.dot(),
-            Format::Svg => picture.svg(),
+            Format::Dot => picture.plain().dot(),
+            Format::Svg => picture.plain().svg(),
             Format::Html => picture.html(),
         }
     }

@@ -138,16 +138,25 @@ impl Case {
         changes
     }
 
+    /// The step gives the bit this value, or leaves it so and would have given it.
+    fn provides(&self, step: usize, state: State, bit: State, value: bool) -> bool {
+        let sets = |state, value| {
+            let (adds, deletes) = self.changes(step, state);
+            bit & if value { adds } else { deletes & !adds } != 0
+        };
+        let lacking = if value { state & !bit } else { state | bit };
+        sets(state, value) || sets(lacking, value) && !sets(state, !value)
+    }
+
     fn works(&self, order: &[usize]) -> bool {
         let mut state = self.start;
         let mut linked = self.link.is_some_and(|(from, ..)| from.is_none());
         for &step in order.iter().chain([&self.goal()]) {
             let (adds, deletes) = self.changes(step, state);
             if let Some((from, to, atom, positive)) = self.link {
-                let written = if positive { adds } else { deletes & !adds };
                 if linked && (state & atom.bit(0) != 0) != positive
                     || step == to && !linked
-                    || from == Some(step) && written & atom.bit(0) == 0
+                    || from == Some(step) && !self.provides(step, state, atom.bit(0), positive)
                 {
                     return false;
                 }

@@ -92,6 +92,12 @@ impl Plan {
 }
 
 impl Picture<'_> {
+    /// Drops the notes above a plan, so that the same plan always makes the same figure.
+    #[cfg(feature = "cli")]
+    pub fn plain(self) -> Self {
+        if self.plan.is_some() { Self { notes: Vec::new(), ..self } } else { self }
+    }
+
     pub(super) fn graph(&self) -> (Vec<Card>, Vec<Arrow>) {
         self.plan.map(|plan| (plan.cards(), plan.arrows())).unwrap_or_default()
     }
