@@ -27,31 +27,20 @@ pub fn with_flaw_selection(
     strategy: &FlawStrategy,
     bench: impl FnOnce(usize, ChooseInEach),
 ) {
-    struct Copies<'t> {
-        first: WorkingPlan<'t>,
-        /// Each with the number of flaws that its parent had.
-        plans: Vec<(WorkingPlan<'t>, u32)>,
-    }
-    impl Observer for Copies<'_> {
-        fn chose(&mut self, described: Described, _: impl FnOnce() -> f64, _: Choice) {
-            let (mut plan, mut inherited) = (self.first.clone(), 0);
-            for changes in described.plan.history() {
-                inherited = plan.size().flaws;
-                plan.advance(changes);
-                plan.arrive();
-            }
-            self.plans.push((plan, inherited));
-        }
-    }
     let (options, budget) = (paper(max_plans), Budget::default());
     let lifted = Lifted::new(task, &options, &budget).ok().expect("the task can be searched");
     let first = WorkingPlan::new(&lifted.tables).expect("the task can be searched");
-    let mut copies = Copies { first, plans: Vec::new() };
-    lifted.search(&budget, &mut copies);
+    // Each with the number of flaws that its parent had.
+    let mut plans = vec![(first, 0)];
+    for (parent, writes) in refinements(task, max_plans).into_iter().skip(1) {
+        let mut plan = plans[parent].0.clone();
+        plan.overwrite(&writes);
+        plans.push((plan, plans[parent].0.size().flaws));
+    }
     let mut chooser = Chooser::new(strategy, None, 0, task);
-    copies.plans.iter_mut().for_each(|(plan, _)| chooser.meet_flaws(plan, 0));
-    bench(copies.plans.len(), &mut || {
-        let choices = copies.plans.iter_mut().filter_map(|(plan, inherited)| {
+    plans.iter_mut().for_each(|(plan, _)| chooser.meet_flaws(plan, 0));
+    bench(plans.len(), &mut || {
+        let choices = plans.iter_mut().filter_map(|(plan, inherited)| {
             chooser.meet_flaws(plan, *inherited);
             chooser.choose(plan)
         });

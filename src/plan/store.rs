@@ -1,6 +1,7 @@
 //! The memory of a working plan, with a trail that undoes and redoes its changes.
 
 use std::marker::PhantomData;
+use std::ops::Range;
 
 const COLUMNS: usize = 16;
 const INDEX_BITS: u32 = 28;
@@ -96,6 +97,20 @@ impl Store {
         T::unpack(self.columns[column.0 as usize].get(index).copied().unwrap_or(0))
     }
 
+    /// The lowest bit of `bit` for each of up to 64 cells, the first lowest, without a branch.
+    /// A cell that was never set may give zero instead.
+    #[inline]
+    pub fn sift<T: Cell>(
+        &self,
+        column: Column<T>,
+        indexes: Range<usize>,
+        bit: impl Fn(T) -> u64,
+    ) -> u64 {
+        let cells = &self.columns[column.0 as usize];
+        let cells = &cells[indexes.start.min(cells.len())..indexes.end.min(cells.len())];
+        cells.iter().rev().fold(0, |bits, &cell| bits << 1 | bit(T::unpack(cell)) & 1)
+    }
+
     #[inline]
     pub fn set<T: Cell>(&mut self, column: Column<T>, index: usize, value: T) {
         self.update(column.0, index, |_| value.pack());
@@ -105,6 +120,12 @@ impl Store {
     #[inline]
     pub fn flip(&mut self, column: Column<u64>, index: usize, bits: u64) {
         self.update(column.0, index, |old| old ^ bits);
+    }
+
+    /// Sets bits of a cell.
+    #[inline]
+    pub fn insert(&mut self, column: Column<u64>, index: usize, bits: u64) {
+        self.update(column.0, index, |old| old | bits);
     }
 
     #[inline(always)]

@@ -273,7 +273,10 @@ impl Normalizer<'_> {
     }
 
     /// A conjunction without repeats, which is false if it holds a literal and its negation.
-    fn all(&self, parts: Vec<Conjunction>) -> Conjunction {
+    fn all(&self, mut parts: Vec<Conjunction>) -> Conjunction {
+        if let [only] = &mut parts[..] {
+            return std::mem::take(only);
+        }
         let mut seen = FxHashSet::default();
         let conjuncts: Conjunction =
             parts.concat().into_iter().filter(|&c| seen.insert(c)).collect();

@@ -187,6 +187,15 @@ impl<'t> WorkingPlan<'t> {
         self.store.history()
     }
 
+    /// Flips the given bits of the given columns and indexes, as another plan's refinement did.
+    #[cfg(feature = "cli")]
+    pub fn overwrite(&mut self, writes: &[(usize, usize, u64)]) {
+        for &(column, index, bits) in writes {
+            self.store.flip(Column::new(column as u32), index, bits);
+        }
+        self.load_size();
+    }
+
     /// Takes back the latest refinement.
     #[inline]
     pub fn undo(&mut self) {
@@ -243,9 +252,11 @@ impl<'t> WorkingPlan<'t> {
     #[inline]
     fn save_size(&mut self) {
         let Size { steps, terms, links, flaws, open, threats, facts } = self.size;
-        let cells = [(steps, terms), (links, flaws), (open, threats), (facts, 0)];
-        for (index, cell) in cells.into_iter().enumerate() {
-            self.store.set(columns::SIZES, index, cell);
+        self.store.set(columns::SIZES, 0, (steps, terms));
+        self.store.set(columns::SIZES, 1, (links, flaws));
+        self.store.set(columns::SIZES, 2, (open, threats));
+        if !self.tables.facts.is_empty() {
+            self.store.set(columns::SIZES, 3, (facts, 0));
         }
     }
 

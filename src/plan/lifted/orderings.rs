@@ -41,7 +41,7 @@ impl WorkingPlan<'_> {
         self.follow_with(step, consumer);
         for &predicate in &self.tables.operators[operator.index()].touches {
             let cell = self.touching_cell(predicate, step.index() / 64);
-            self.store.set(TOUCHING, cell, self.store.get(TOUCHING, cell) | 1 << (step.0 % 64));
+            self.store.insert(TOUCHING, cell, 1 << (step.0 % 64));
         }
         Ok((step, frame))
     }
@@ -70,11 +70,10 @@ impl WorkingPlan<'_> {
             return;
         }
         for word in 0..self.step_words() {
-            let steps =
-                word as u32 * 64..(self.size.steps + Step::DUMMIES).min(word as u32 * 64 + 64);
-            let earlier = steps
-                .rev()
-                .fold(0, |bits, step| bits << 1 | u64::from(self.precedes(Step(step), a)));
+            let first = Step(word as u32 * 64);
+            let rows = (self.size.steps + Step::DUMMIES - first.0).min(64) as usize;
+            let tile = cell(first, a.index() / 64);
+            let earlier = self.store.sift(LATER, tile..tile + rows, |later| later >> (a.0 % 64));
             for bit in ones(earlier | step_word(a, word)) {
                 self.follow_with(Step((word * 64 + bit) as u32), b);
             }
@@ -85,11 +84,7 @@ impl WorkingPlan<'_> {
     fn follow_with(&mut self, step: Step, next: Step) {
         for word in 0..self.step_words() {
             let later = self.store.get(LATER, cell(next, word)) | step_word(next, word);
-            self.store.set(
-                LATER,
-                cell(step, word),
-                self.store.get(LATER, cell(step, word)) | later,
-            );
+            self.store.insert(LATER, cell(step, word), later);
         }
     }
 

@@ -6,7 +6,7 @@
 
 use super::agenda::Part;
 use super::causal_link::CausalLink;
-use super::columns::ALTERNATIVES;
+use super::columns::{ALTERNATIVES, LINKS};
 use super::conditions::Alternative;
 use super::unify::{Need, Unifier};
 use super::{Consistent, Flaw, FlawId, Repair, Size, Step, WorkingPlan};
@@ -146,9 +146,8 @@ impl<'t> WorkingPlan<'t> {
         let touch_bits = self.tables.operators[self.step(step).0.index()].touch_bits;
         for first in (0..older_links).step_by(64) {
             // Few links are on the step's predicates, and which cannot be predicted: sift them first.
-            let touched = (first..older_links.min(first + 64)).rev().fold(0, |bits, index| {
-                bits << 1 | touch_bits >> self.link(index).predicate_bit & 1
-            });
+            let links = first as usize..older_links.min(first + 64) as usize;
+            let touched = self.store.sift(LINKS, links, |link| touch_bits >> link.predicate_bit);
             for index in ones(touched).map(|bit| first + bit as u32) {
                 let link = self.link(index);
                 if self.may_fall_between(step, link.producer, link.consumer) {
