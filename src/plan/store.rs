@@ -4,10 +4,9 @@ use std::marker::PhantomData;
 use std::ops::Range;
 
 const COLUMNS: usize = 16;
-const INDEX_BITS: u32 = 28;
 
 /// How many cells a column can hold.
-pub(crate) const CAPACITY: usize = 1 << INDEX_BITS;
+pub(crate) const CAPACITY: usize = 1 << (u32::BITS - COLUMNS.ilog2());
 
 /// A value that fits in one cell. A cell that was never set is all zeros.
 pub(crate) trait Cell: Copy {
@@ -60,7 +59,7 @@ impl<T> Column<T> {
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C, packed(4))]
 pub(crate) struct Change {
-    /// The column in the top four bits, the index below.
+    /// The index, with the column in the four bits below it.
     address: u32,
     flipped: u64,
 }
@@ -69,7 +68,7 @@ pub(crate) struct Change {
 impl Change {
     /// The column, the index and the flipped bits.
     pub fn parts(self) -> (usize, usize, u64) {
-        ((self.address >> INDEX_BITS) as usize, self.address as usize % CAPACITY, self.flipped)
+        (self.address as usize % COLUMNS, self.address as usize / COLUMNS, self.flipped)
     }
 }
 
@@ -138,7 +137,7 @@ impl Store {
         let flipped = *cell ^ new(*cell);
         *cell ^= flipped;
         // Whether a write changes anything is hard to predict, so there is no branch on it.
-        self.trail[self.end] = Change { address: column << INDEX_BITS | index as u32, flipped };
+        self.trail[self.end] = Change { address: (index * COLUMNS) as u32 | column, flipped };
         self.end += usize::from(flipped != 0);
     }
 
@@ -191,27 +190,36 @@ impl Store {
     /// Repeats a transaction that this store once made from here. The cells wait for `arrive`.
     #[inline]
     pub fn advance(&mut self, changes: &[Change]) {
-        if self.lagging_at.is_some_and(|at| at > self.end) {
-            self.arrive();
-        }
-        self.lagging_at.get_or_insert(self.end);
-        self.begin();
         let end = self.end + changes.len();
-        if end > self.trail.len() {
-            lengthen(&mut self.trail, end);
+        if self.lagging_at.is_none_or(|at| at > self.end) || end > self.trail.len() {
+            self.turn_downward(end);
         }
+        self.begin();
         self.trail[self.end..end].copy_from_slice(changes);
         self.end = end;
+    }
+
+    /// Finishes undoing, since the trail is about to be written over as far as `end`.
+    #[inline(never)]
+    fn turn_downward(&mut self, end: usize) {
+        self.arrive();
+        self.lagging_at = Some(self.end);
+        lengthen(&mut self.trail, end);
     }
 
     /// Brings the cells up to date. Returns whether the store had moved.
     #[inline]
     pub fn arrive(&mut self) -> bool {
         let Some(at) = self.lagging_at.take() else { return false };
-        for &Change { address, flipped } in &self.trail[at.min(self.end)..at.max(self.end)] {
-            self.columns[(address >> INDEX_BITS) as usize][address as usize % CAPACITY] ^= flipped;
-        }
+        flip(&mut self.columns, &self.trail[at.min(self.end)..at.max(self.end)]);
         true
+    }
+}
+
+#[inline(never)]
+fn flip(columns: &mut [Vec<u64>; COLUMNS], changes: &[Change]) {
+    for &Change { address, flipped } in changes {
+        columns[address as usize % COLUMNS][address as usize / COLUMNS] ^= flipped;
     }
 }
 

@@ -72,11 +72,18 @@ impl<T: Copy> Arena<T> {
 
     /// Adds at most a page of items side by side, and gives the index of the first.
     pub fn push_slice(&mut self, items: &[T]) -> Result<u32, Stop> {
+        assert!(items.len() <= PAGE);
         let room = PAGE - self.len % PAGE;
         let padding = if items.len() > room { room } else { 0 };
         self.reserve(padding + items.len())?;
-        for &item in items[..padding].iter().chain(items) {
-            self.push(item);
+        for part in [&items[..padding], items].into_iter().filter(|part| !part.is_empty()) {
+            let page = self.pages[self.len / PAGE];
+            // SAFETY: the padding ends with its page, and the items then fit in what is left of one.
+            unsafe {
+                page.add(self.len % PAGE)
+                    .copy_from_nonoverlapping(NonNull::from(part).cast(), part.len())
+            };
+            self.len += part.len();
         }
         Ok((self.len - items.len()) as u32)
     }

@@ -46,6 +46,9 @@ impl<S: Space> BestFirst<S> {
             if self.store(&cursor.children.live).is_err() {
                 return Ok(Full { leaf });
             }
+            if let Some(leaf) = leaf.filter(|_| !cursor.children.live.is_empty()) {
+                self.tree.expect_return(leaf, cursor);
+            }
         }
     }
 

@@ -5,7 +5,7 @@ use super::arena::{Arena, WhenSpent};
 use super::tree::{NONE, Node, NodeId};
 use crate::limits::{Budget, Stop};
 
-const SLOTS: usize = 1 << 12;
+const SLOTS: usize = 1 << 10;
 
 /// Nodes of one rank, chained through their `link`.
 #[derive(Clone, Copy)]

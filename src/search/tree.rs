@@ -20,10 +20,11 @@ const RECORD_BYTES_A_NODE: usize = 24;
 /// What records may take on top of that, so that a small search keeps them all.
 const RECORD_BYTES_FREE: usize = 1 << 20;
 
-/// All that is kept of a node: 16 bytes with a move of 8.
+/// All that is kept of a node: 20 bytes with a move of 8.
 #[derive(Clone, Copy)]
 pub(super) struct Node<Move> {
     parent: NodeId,
+    depth: u32,
     /// In the frontier, the next node of its run. Once expanded, its record.
     pub link: u32,
     edge: Move,
@@ -38,16 +39,13 @@ struct Record {
 
 pub(super) struct Tree<S: Space> {
     pub nodes: Arena<Node<S::Move>>,
-    /// A cache of what entering a node changed. Most nodes are entered only once, so a node gets
-    /// its record the second time.
+    /// A cache of what entering a node changed. Most nodes of a large search are entered only once,
+    /// so there a node gets its record the second time.
     records: Arena<Record>,
     changes: Arena<S::Change>,
     records_are_full: bool,
-    /// The stored node that the cursor is at or below, and its depth.
-    at: NodeId,
-    depth: u32,
-    /// The nodes still to enter on the way to another, the last first.
-    route: Vec<NodeId>,
+    /// By depth, the stored nodes that the cursor is at or below.
+    path: Vec<NodeId>,
 }
 
 impl<S: Space> Tree<S> {
@@ -57,18 +55,17 @@ impl<S: Space> Tree<S> {
             records: Arena::new(budget, WhenSpent::Refuse),
             changes: Arena::new(budget, WhenSpent::Refuse),
             records_are_full: false,
-            at: ROOT,
-            depth: 0,
-            route: Vec::new(),
+            path: vec![ROOT],
         }
     }
 
     /// Stores a child of the node that was visited last. Room must have been reserved.
     #[inline]
     pub fn add_child(&mut self, edge: S::Move) -> NodeId {
-        let child = Node { parent: self.at, link: NONE, edge };
+        let depth = self.path.len();
+        let child = Node { parent: self.path[depth - 1], depth: depth as u32, link: NONE, edge };
         if self.nodes.len() == ROOT {
-            self.nodes.push(child);
+            self.nodes.push(Node { depth: 0, ..child });
         }
         self.nodes.push(child)
     }
@@ -77,63 +74,70 @@ impl<S: Space> Tree<S> {
     /// if the leaf turns out to be dead.
     #[inline]
     pub fn visit(&mut self, leaf: NodeId, cursor: &mut Cursor<S>) -> Result<bool, Stop> {
-        let Node { parent, edge, .. } = self.nodes[leaf];
-        if parent != self.at {
-            self.travel(parent, cursor)?;
-        }
+        let Node { parent, depth, edge, .. } = self.nodes[leaf];
+        self.travel(parent, depth as usize - 1, cursor)?;
         let is_alive = cursor.enter(edge);
         if is_alive {
-            self.at = leaf;
-            self.depth += 1;
+            cursor.poller.budget().reserve(&mut self.path, 1)?;
+            self.path.push(leaf);
         }
         Ok(is_alive)
     }
 
-    fn travel(&mut self, target: NodeId, cursor: &mut Cursor<S>) -> Result<(), Stop> {
-        // Of two different nodes, the later cannot be an ancestor of the other.
-        let mut ancestor = target;
-        while ancestor != self.at {
-            if ancestor < self.at {
-                self.at = self.nodes[self.at].parent;
-                self.depth -= 1;
-            } else {
-                cursor.poller.budget().reserve(&mut self.route, 1)?;
-                self.route.push(ancestor);
-                ancestor = self.nodes[ancestor].parent;
-            }
+    /// Tells the tree that the node at the cursor has children, so the search may come back to it.
+    #[inline]
+    pub fn expect_return(&mut self, node: NodeId, cursor: &Cursor<S>) {
+        if self.record_bytes() < RECORD_BYTES_FREE {
+            self.keep_record(node, cursor);
         }
-        cursor.retreat_to(self.depth);
-        while let Some(node) = self.route.pop() {
-            self.reenter(node, cursor)?;
-        }
-        (self.at, self.depth) = (target, cursor.depth);
-        Ok(())
     }
 
     #[inline]
-    fn reenter(&mut self, node: NodeId, cursor: &mut Cursor<S>) -> Result<(), Stop> {
-        let Node { link, edge, .. } = self.nodes[node];
-        if link != NONE {
-            let Record { start, len } = self.records[link];
-            cursor.reenter(edge, self.changes.slice(start, len));
-            return Ok(());
+    fn travel(&mut self, target: NodeId, depth: usize, cursor: &mut Cursor<S>) -> Result<(), Stop> {
+        // The path has been this long before, so it does not allocate.
+        self.path.resize(depth + 1, NONE);
+        let (mut node, mut shared) = (target, depth);
+        while self.path[shared] != node {
+            self.path[shared] = node;
+            node = self.nodes[node].parent;
+            shared -= 1;
         }
-        let is_alive = cursor.enter(edge);
+        cursor.retreat_to(shared as u32);
+        for depth in shared + 1..=depth {
+            let Node { link, edge, .. } = self.nodes[self.path[depth]];
+            if link == NONE {
+                self.enter_again(self.path[depth], cursor)?;
+            } else {
+                let Record { start, len } = self.records[link];
+                cursor.reenter(edge, self.changes.slice(start, len));
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn enter_again(&mut self, node: NodeId, cursor: &mut Cursor<S>) -> Result<(), Stop> {
+        let is_alive = cursor.enter(self.nodes[node].edge);
         assert!(is_alive, "a node must be a function of the moves that lead to it");
-        if self.has_room_for_records() {
+        if self.record_bytes() < RECORD_BYTES_FREE + self.nodes.len() as usize * RECORD_BYTES_A_NODE
+        {
+            self.keep_record(node, cursor);
+        }
+        cursor.keep_limits()
+    }
+
+    fn record_bytes(&self) -> usize {
+        self.changes.len() as usize * size_of::<S::Change>()
+            + self.records.len() as usize * size_of::<Record>()
+    }
+
+    fn keep_record(&mut self, node: NodeId, cursor: &Cursor<S>) {
+        if !self.records_are_full {
             match self.record(cursor.space.changes()) {
                 Ok(record) => self.nodes[node].link = record,
                 Err(_) => self.records_are_full = true,
             }
         }
-        cursor.keep_limits()
-    }
-
-    fn has_room_for_records(&self) -> bool {
-        let taken = self.changes.len() as usize * size_of::<S::Change>()
-            + self.records.len() as usize * size_of::<Record>();
-        let allowed = RECORD_BYTES_FREE + self.nodes.len() as usize * RECORD_BYTES_A_NODE;
-        !self.records_are_full && taken < allowed
     }
 
     fn record(&mut self, changes: &[S::Change]) -> Result<u32, Stop> {
