@@ -8,9 +8,10 @@ mod render;
 mod sequence;
 mod validate;
 
-pub(crate) use json::{FORMAT_VERSION, JsonPlan, serialize_cost};
 pub use plan::{Link, Literal, Plan, Step};
-pub(crate) use render::Picture;
-#[cfg(feature = "cli")]
-pub(crate) use render::escape;
 pub use validate::{Invalid, Valid};
+#[cfg(feature = "cli")]
+pub(crate) use {
+    json::{FORMAT_VERSION, JsonPlan, serialize_cost},
+    render::{Picture, escape},
+};

@@ -8,6 +8,5 @@ mod picture;
 mod svg;
 mod text;
 
-pub(crate) use picture::Picture;
 #[cfg(feature = "cli")]
-pub(crate) use picture::escape;
+pub(crate) use picture::{Picture, escape};
