@@ -6,7 +6,8 @@
 
 use crate::limits::{Budget, Stop};
 use crate::task::schema::{Arg, ClauseId, Conjunct, EffectLiteral, LiteralId, Schemas, Slot};
-use crate::task::{ObjectId, ObjectSet, OperatorId, StartIndex};
+use crate::task::{LiteralIndex, ObjectId, ObjectSet, OperatorId, PredicateId, StartIndex};
+use rustc_hash::FxHashSet;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The objects that each of some slots may be.
@@ -87,32 +88,40 @@ struct Propagation<'a> {
     schemas: &'a Schemas,
     combine: Combine,
     found: ParameterDomains,
-    /// By predicate, the positive preconditions.
-    preconditions: Vec<Vec<(OperatorId, LiteralId)>>,
+    /// The positive ones.
+    preconditions: LiteralIndex<(OperatorId, LiteralId)>,
+    /// Many operators have effects alike, and matching one of them is enough.
+    propagated: FxHashSet<(PredicateId, Vec<ObjectSet>)>,
     /// The operators with an individual domain that has grown: the "propagation candidates".
     candidates: BTreeSet<OperatorId>,
 }
 
 impl<'a> Propagation<'a> {
     fn new(schemas: &'a Schemas, combine: Combine) -> Self {
-        let predicates = schemas.literals.iter().map(|literal| literal.predicate.index() + 1).max();
-        let mut preconditions = vec![Vec::new(); predicates.unwrap_or(0)];
-        for (operator, schema) in schemas.operators.iter().enumerate() {
-            for id in schema.literals.clone().filter(|&id| schemas.literals[id].positive) {
-                let predicate = schemas.literals[id].predicate;
-                preconditions[predicate.index()].push((operator.into(), id.into()));
-            }
-        }
+        let literals = schemas.operators.iter().enumerate().flat_map(|(operator, schema)| {
+            schema
+                .literals
+                .clone()
+                .map(move |id| (&schemas.literals[id], (operator.into(), id.into())))
+        });
+        let preconditions = LiteralIndex::new(literals.filter(|(literal, _)| literal.positive));
         let found = ParameterDomains {
             clauses: vec![None; schemas.clauses.len()],
             literals: vec![None; schemas.literals.len()],
         };
         let candidates = (0..schemas.operators.len()).map(OperatorId::from).collect();
-        Self { schemas, combine, found, preconditions, candidates }
+        Self {
+            schemas,
+            combine,
+            found,
+            preconditions,
+            propagated: FxHashSet::default(),
+            candidates,
+        }
     }
 
     fn run(mut self, start: &StartIndex, budget: &Budget) -> Result<ParameterDomains, Stop> {
-        for (operator, literal) in self.preconditions.concat() {
+        for (operator, literal) in self.preconditions.all().to_vec() {
             budget.check()?;
             self.match_start(operator, literal, start);
         }
@@ -121,6 +130,7 @@ impl<'a> Propagation<'a> {
             for operator in std::mem::take(&mut self.candidates) {
                 self.update_clauses(operator, &mut waiting, budget)?;
             }
+            self.propagated.clear();
             for effect in waiting {
                 budget.check()?;
                 self.propagate(effect);
@@ -159,8 +169,10 @@ impl<'a> Propagation<'a> {
             None => arg.object().into_iter().collect(),
         });
         let values: Vec<ObjectSet> = values.collect();
-        let preconditions = self.preconditions.get(effect.literal.predicate.index());
-        for &(operator, id) in preconditions.into_iter().flatten() {
+        if !self.propagated.insert((effect.literal.predicate, values.clone())) {
+            return;
+        }
+        for (operator, id) in self.preconditions.candidates(&effect.literal) {
             let Some(unifier) = self.unify(operator, id, &values) else { continue };
             let individual = &mut self.found.literals[id.index()];
             let mut grew = individual.is_none();

@@ -6,6 +6,7 @@
 mod fact;
 mod formula;
 mod ids;
+mod literal_index;
 mod normalize;
 mod object_set;
 pub(crate) mod schema;
@@ -17,6 +18,7 @@ pub(crate) use formula::{Atom, Condition, Cost, Effect, GroundAtom, Term};
 pub(crate) use ids::{
     FactId, FunctionId, Names, ObjectId, OperatorId, PredicateId, VariableId, ids,
 };
+pub(crate) use literal_index::LiteralIndex;
 pub(crate) use normalize::normalize;
 pub(crate) use object_set::{ObjectSet, ones};
 pub(crate) use start_index::StartIndex;

@@ -1,6 +1,9 @@
 //! The lifted planner, through the public API.
 
 mod parameter_domains;
+mod partial_plan;
+#[cfg(feature = "cli")]
+mod profile;
 mod reference_counts;
 mod soundness;
 mod strategies;

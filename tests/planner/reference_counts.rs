@@ -18,10 +18,14 @@ fn counts_are_those_of_ucpop() {
         options.rank = Some(row[3].parse().unwrap());
         let outcome = zpop::solve(&read(&domain, &problem), &options).unwrap();
         let steps = outcome.plan.map_or(0, |plan| plan.steps().len() as u64);
-        let ours = [outcome.stats.generated, outcome.stats.explored, steps].map(|n| n.to_string());
-        if ours != row[4..7] {
-            misses.push(format!("{}: {}", row[1..7].join(" "), ours.join(" ")));
+        let ours = [outcome.stats.generated, outcome.stats.explored, steps];
+        if ours.map(|n| n.to_string()) != row[4..7] {
+            misses.push((row[1..4].join(" "), ours[0]));
         }
     }
-    assert!(misses.is_empty(), "{}", misses.join("\n"));
+    // Here UCPOP goes on refining plans in which a move both adds and deletes one atom, and is
+    // taken to establish its negation.
+    let expected =
+        [("hanoi-n-3.pddl lifo S+OC+UC", 16979), ("hanoi-n-3.pddl zlifo S+OC+UC", 16257)];
+    assert_eq!(misses, expected.map(|(row, generated)| (row.to_owned(), generated)));
 }

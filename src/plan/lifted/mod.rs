@@ -11,6 +11,7 @@
 //!
 //! Each file adds one concern to [`WorkingPlan`].
 
+mod achievers;
 mod agenda;
 mod bindings;
 mod causal_link;

@@ -1,8 +1,9 @@
 //! What the lifted engine looks up during search, worked out once.
 
+use super::achievers::Achievers;
 use crate::analysis::ParameterDomains;
 use crate::limits::{Budget, Stop};
-use crate::task::schema::{Arg, ClauseId, Conjunct, EffectId, Literal, Schemas, Slot};
+use crate::task::schema::{Arg, ClauseId, Conjunct, EffectId, Schemas, Slot};
 use crate::task::{
     DeclaredFact, Names, ObjectId, ObjectSet, OperatorId, PredicateId, StartIndex, Task,
 };
@@ -20,7 +21,7 @@ pub(crate) struct Pruning {
 }
 
 /// A set of objects, as the place of its first word in [`Tables::domain_words`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Domain(pub u32);
 
 pub(super) struct OperatorEntry {
@@ -60,20 +61,6 @@ pub(super) struct EffectArg {
     pub is_universal: bool,
     /// An earlier position that has the same slot.
     pub repeats: Option<u32>,
-}
-
-/// The operator effects that could establish one literal.
-#[derive(Default)]
-pub(super) struct Achievers {
-    /// With each, whether it unifies under any bindings.
-    pub effects: Box<[(EffectId, bool)]>,
-    /// ZLIFO counts effects by their types and not their domains, as the paper's counts show that
-    /// its authors' code did. This many match under any bindings.
-    pub sure_matches: usize,
-    /// These match under some bindings.
-    pub possible_matches: Box<[EffectId]>,
-    /// Whether no operator has an effect on the predicate.
-    pub is_static: bool,
 }
 
 pub(crate) struct Tables {
@@ -155,70 +142,6 @@ impl Tables {
     #[inline]
     pub(super) fn has(&self, domain: Domain, object: ObjectId) -> bool {
         self.domain_words[domain.0 as usize + object.index() / 64] >> (object.0 % 64) & 1 == 1
-    }
-
-    fn index_achievers(&self, budget: &Budget) -> Result<Vec<Achievers>, Stop> {
-        let mut by_predicate = vec![Vec::new(); self.predicates];
-        for &(predicate, effect) in self.operators.iter().flat_map(|entry| &entry.effects) {
-            by_predicate[predicate.index()].push(effect);
-        }
-        let mut all = Vec::new();
-        for (schema, entry) in self.schemas.operators.iter().zip(&self.operators) {
-            // A confronted effect's universal slot takes whatever term the link has there.
-            let mut bounds: Vec<_> = entry.domains.iter().copied().map(Some).collect();
-            for slot in
-                self.schemas.clauses[schema.clauses.clone()].iter().flat_map(|c| &c.universals)
-            {
-                bounds[slot.index()] = None;
-            }
-            for literal in &self.schemas.literals[schema.literals.clone()] {
-                budget.check()?;
-                let candidates = &by_predicate[literal.predicate.index()];
-                let unifying = |allowed| {
-                    let bounds = &bounds;
-                    candidates.iter().filter_map(move |&id| {
-                        Some((id, self.always_unifies(literal, bounds, id, allowed)?))
-                    })
-                };
-                let matches = || unifying(|arg| arg.range);
-                all.push(Achievers {
-                    effects: unifying(|arg| arg.domain).collect(),
-                    sure_matches: matches().filter(|&(_, sure)| sure).count(),
-                    possible_matches: matches()
-                        .filter(|&(_, sure)| !sure)
-                        .map(|(id, _)| id)
-                        .collect(),
-                    is_static: candidates.is_empty(),
-                });
-            }
-        }
-        Ok(all)
-    }
-
-    /// `None` if the effect can never establish the literal.
-    fn always_unifies(
-        &self,
-        literal: &Literal,
-        bounds: &[Option<Domain>],
-        id: EffectId,
-        allowed: fn(&EffectArg) -> Domain,
-    ) -> Option<bool> {
-        let effect = &self.effects[id.index()];
-        (effect.positive == literal.positive).then_some(())?;
-        let mut sure = true;
-        for (wanted, given) in literal.args.iter().zip(&effect.args) {
-            sure &= given.repeats.is_none();
-            if let Some(object) = wanted.object() {
-                self.has(allowed(given), object).then_some(())?;
-            } else if let Some(bound) = bounds[wanted.slot()?.index()] {
-                let words = || self.domain(bound).iter().zip(self.domain(allowed(given)));
-                words().any(|(a, b)| a & b != 0).then_some(())?;
-                sure &= given.arg.slot().is_some() && words().all(|(a, b)| a & !b == 0);
-            } else {
-                sure = false;
-            }
-        }
-        Some(sure)
     }
 }
 
