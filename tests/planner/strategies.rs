@@ -99,18 +99,15 @@ fn a_small_weight_orders_plans_as_a_tie_break_does() {
 
 #[test]
 fn each_pruning_rule_of_the_further_work_prunes() {
-    for (technique, world, problem) in [
-        (Technique::ForcedThreats, "hanoi", "t-of-h1"),
-        (Technique::StaticTables, "flat-tire", "fixit"),
-        (Technique::Singletons, "flat-tire", "fixit"),
-    ] {
-        let generated = |with: &[Technique]| {
-            let stats = run(&example(world, problem), |options| {
-                options.domains = Some(true);
-                options.with = with.to_vec();
-            });
-            stats.generated
-        };
+    // ZLIFO would also choose other flaws, which may cost more than pruning saves.
+    let generated = |with: &[Technique]| {
+        let stats = run(&example("fridge", "fixa"), |options| {
+            (options.flaws, options.domains) = ("lifo".parse().ok(), Some(true));
+            options.with = with.to_vec();
+        });
+        stats.generated
+    };
+    for technique in [Technique::ForcedThreats, Technique::StaticTables, Technique::Singletons] {
         assert!(generated(&[technique]) < generated(&[]), "{technique}");
     }
 }
