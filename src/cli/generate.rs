@@ -41,7 +41,7 @@ enum Kind {
         /// How many operators of a layer clobber the previous one's precondition
         #[arg(long, value_name = "N", default_value_t = 6)]
         clob: usize,
-        /// Operators in a layer; a plan has twice as many steps
+        /// Operators in a layer; a plan has about twice as many steps
         #[arg(long, value_name = "N", default_value_t = 10, value_parser = up_to(10_000))]
         width: usize,
     },

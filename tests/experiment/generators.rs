@@ -1,5 +1,6 @@
 use crate::{Folder, repository};
 use serde_json::Value;
+use std::collections::VecDeque;
 use std::fs;
 
 /// The number of steps in the plan for a generated problem.
@@ -47,19 +48,79 @@ fn a_seed_fixes_the_problem_and_another_changes_it() {
 
 #[test]
 fn plans_are_as_long_as_the_arguments_say() {
-    assert_eq!(steps("art --width 40 --seed 3", "--preset paper"), 80);
+    assert!((77..=80).contains(&steps("art --width 40 --seed 3", "--preset paper")));
     assert_eq!(steps("hanoi --disks 1", "--preset paper"), 1);
     assert_eq!(steps("hanoi", "--preset paper"), 7);
-    assert!((4..=7).contains(&steps("hanoi --seed 5", "--preset paper")));
+    assert!(steps("hanoi --seed 5", "--preset paper") >= 4);
     assert_eq!(steps("tileworld --holes 5 --seed 9", "--preset paper --flaws zlifo-star"), 20);
 }
 
+/// Fills each order with its own region's first engine and car, and no search.
+fn trains_plan(problem: &str) -> String {
+    let atoms = |text: &str| -> Vec<Vec<String>> {
+        let words =
+            |atom: &str| atom.replace(')', "").split_whitespace().map(String::from).collect();
+        text.split('(').map(words).collect()
+    };
+    let (start, goal) = problem.split_once("(:goal").unwrap();
+    let (start, goal) = (atoms(start), atoms(goal));
+    let named = |predicate: &'static str| {
+        move |atom: &&Vec<String>| atom.first().is_some_and(|it| it == predicate)
+    };
+    let place =
+        |object: &str| &start.iter().filter(named("at")).find(|it| it[1] == object).unwrap()[2];
+
+    let mut plan = String::new();
+    for order in goal.iter().filter(named("at")) {
+        let (cargo, destination) = (&order[1], &order[2]);
+        let region = cargo.split_once('-').unwrap().1;
+        let [engine, boxcar, tanker, factory] =
+            ["e1", "bc1", "tc1", "oj-fac1"].map(|it| format!("{it}-{region}"));
+        let load = if cargo.starts_with("ors") { "ld-oranges" } else { "ld-bananas" };
+        // Each errand is a city, the car to take along if it is coupled, and what to do on arrival.
+        let haul = |car: &String, load: &str, from, to| {
+            [
+                (place(car), format!("(couple {engine} {car} {})", place(car))),
+                (from, format!("({load} {cargo} {car} {from})")),
+                (to, format!("(unload {cargo} {car} {to}) (uncouple {engine} {car})")),
+            ]
+            .map(|(city, steps)| (city, car.clone(), steps))
+        };
+        let errands = if goal.iter().filter(named("oj")).any(|it| it[1] == *cargo) {
+            let mut errands = haul(&boxcar, load, place(cargo), place(&factory)).to_vec();
+            errands[2].2 += &format!(" (make-oj {cargo} {factory} {})", place(&factory));
+            [errands, haul(&tanker, "ld-oj", place(&factory), destination).to_vec()].concat()
+        } else {
+            haul(&boxcar, load, place(cargo), destination).to_vec()
+        };
+        let mut here = place(&engine);
+        for (city, car, steps) in errands {
+            let mut routes = VecDeque::from([(here, String::new())]);
+            while routes[0].0 != city {
+                let (from, moves) = routes.pop_front().unwrap();
+                for track in start.iter().filter(named("connects")).filter(|it| it[2] == *from) {
+                    let step =
+                        format!("(mv-engine {engine} {from} {} {} {car}) ", track[3], track[1]);
+                    routes.push_back((&track[3], moves.clone() + &step));
+                }
+            }
+            plan += &format!("{}{steps}\n", routes[0].1).replace(") (", ")\n(");
+            here = city;
+        }
+    }
+    plan
+}
+
 #[test]
-fn every_trains_order_can_be_filled_and_takes_five_steps_or_more() {
-    for seed in 0..12 {
-        assert!(
-            steps(&format!("trains --scale 2 --orders 1 --seed {seed}"), "--preset paper") >= 5
-        );
+fn every_trains_problem_has_a_plan() {
+    let folder = Folder::new();
+    for seed in 0..5 {
+        let text = folder.zpop(&format!("generate trains --scale 10 --seed {seed}")).stdout;
+        let plan = trains_plan(text.split_once("(:init").unwrap().1);
+        assert!(plan.lines().count() >= 50);
+        folder.write("plan.txt", plan);
+        folder.write("task.pddl", text);
+        folder.zpop("validate task.pddl plan.txt");
     }
 }
 

@@ -138,6 +138,9 @@ fn other_files_are_never_taken_for_logs_nor_logs_overwritten() {
     folder.refuses("bench suite.toml --log list.txt", 33, "not a log");
     folder.refuses("bench suite.toml --csv ./suite.jsonl", 2, "is a log");
     folder.refuses("bench suite.toml --log nowhere/a.jsonl", 32, "cannot write nowhere/a.jsonl");
+    if cfg!(target_os = "linux") {
+        folder.refuses("bench suite.toml --log /dev/full", 32, "cannot write /dev/full");
+    }
     folder.refuses("bench report nothing.jsonl", 33, "cannot read nothing.jsonl");
     assert_eq!(
         ["list.txt", "suite.jsonl"].map(|it| folder.read(it)),

@@ -2,10 +2,10 @@ use crate::Folder;
 
 #[test]
 fn our_counts_stand_beside_the_papers() {
-    let output = Folder::new().zpop("bench paper iii,9");
+    let output = Folder::new().zpop("bench paper iv,9");
     output.assert_rows(&[
-        "Table III. Fixa (domains off)",
-        "fixa zlifo S+OC 96/74 96/74 0.330 s",
+        "Table IV. Fix3 (domains off)",
+        "fix3 lifo S+OC+UC 3,396/2,071 1,047/629 3,396/2,071 6.50 s",
         "sussman-anomaly lifo S+OC+UC 44/26 44/26",
     ]);
     assert_eq!(output.stdout.matches("Table ").count(), 2);

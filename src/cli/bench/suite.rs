@@ -58,7 +58,7 @@ pub(super) fn run(path: &Path, args: &Args) -> Result<Exit, Failure> {
     let runs = suite.runs();
     let runs = args.shard.map_or_else(|| runs.clone(), |shard| shard.share(&runs));
     let (own_log, mut logs) = match (&args.log, args.shard) {
-        (Some(log), _) => (log.clone(), Vec::from_iter(log.exists().then(|| log.clone()))),
+        (Some(log), _) => (log.clone(), Vec::from_iter(log.is_file().then(|| log.clone()))),
         (None, None) => (path.with_extension("jsonl"), logs_beside(path)),
         (None, Some(Shard { index, of })) => {
             (path.with_extension(format!("shard-{index}-of-{of}.jsonl")), logs_beside(path))

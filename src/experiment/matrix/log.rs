@@ -26,7 +26,9 @@ impl Log {
     pub fn open(path: &Path) -> io::Result<Self> {
         let file = File::options().append(true).create(true).open(path);
         let file = file.map_err(|error| unwritable(path, error))?;
-        let bytes = fs::read(path).map_err(|error| unwritable(path, error))?;
+        // A pipe or a device has no earlier lines.
+        let bytes = if path.is_file() { fs::read(path) } else { Ok(Vec::new()) };
+        let bytes = bytes.map_err(|error| unwritable(path, error))?;
         if bytes.starts_with(b"\xff\xfe") || bytes.starts_with(b"\xfe\xff") {
             return Err(unwritable(path, "it is in UTF-16; save it as UTF-8 to go on with it"));
         }
@@ -40,7 +42,7 @@ impl Log {
         let line = format!("{start}{}\n", serde_json::to_string(record)?);
         self.file.write_all(line.as_bytes()).map_err(|error| unwritable(&self.path, error))?;
         // A result that took long to get is worth the wait for the disk.
-        if record.wall_seconds > 1.0 {
+        if record.wall_seconds > 1.0 && self.path.is_file() {
             self.file.sync_data().map_err(|error| unwritable(&self.path, error))?;
         }
         Ok(())

@@ -220,7 +220,7 @@ impl<'a> Results<'a> {
             let heading = Block::Heading(format!("{other} against {first}"));
             let note = format!(
                 "Each point is a task, named when the pointer rests on it. Below the diagonal, \
-                 {other} did better. Orange points on the edge were solved by only one of the two."
+                 {other} did better. An orange point at ∞ was not solved by that axis's strategy."
             );
             let charts: [Column; 2] =
                 [("Plans generated", GENERATED, whole), ("CPU seconds", CPU, time)];

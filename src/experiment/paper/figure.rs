@@ -28,10 +28,8 @@ pub(crate) fn figure_1(laboratory: &mut Laboratory) -> Result<Chart, Error> {
     for [before, after] in TABLES[..LAST_TABLE].iter().flat_map(pairs) {
         let problem = before.setting.problem;
         theirs.extend(point(problem, [before.plans, after.plans]));
-        ours.extend(point(
-            problem,
-            [laboratory.measure(before)?.plans, laboratory.measure(after)?.plans],
-        ));
+        let both = [laboratory.measure(before)?, laboratory.measure(after)?];
+        ours.extend(point(problem, both.map(|it| it.types_last.unwrap_or(it.as_written).plans)));
     }
     let points = theirs.iter().chain(&ours);
     Ok(Chart {
@@ -59,7 +57,8 @@ pub(super) fn section(laboratory: &mut Laboratory) -> Result<Vec<Block>, Error> 
             table.push([Cell::text(name)].into_iter().chain(figures.map(Cell::optional)));
         }
     }
-    let note = "Problems that LIFO and S+OC+UC did not solve are left out.";
+    let note =
+        "zpop ran with types last. Problems that LIFO and S+OC+UC did not solve are left out.";
     Ok(vec![
         Block::Heading("Figure 1. The gain grows with a problem's difficulty".to_owned()),
         Block::Figure(chart),

@@ -1,5 +1,6 @@
 //! zpop's figures for the paper's settings.
 
+use super::order::types_last;
 use super::published::{Plans, Row, Setting};
 use crate::experiment::generate;
 use crate::experiment::report::figures::mean;
@@ -8,8 +9,8 @@ use crate::syntax::examples::Example;
 use crate::task::Task;
 use rustc_hash::FxHashMap;
 
-/// The paper's most common search limit.
-const USUAL_LIMIT: u64 = 1_000_000;
+/// No search gives up before this many plans.
+pub(super) const LEAST_LIMIT: u64 = 200_000;
 /// Tables VII and VIII average this many problems.
 const ART_PROBLEMS: u64 = 100;
 
@@ -22,11 +23,18 @@ pub(super) struct Measured {
     pub seconds: f64,
 }
 
+/// Our figures for one of the paper's rows.
+#[derive(Clone, Copy)]
+pub(super) struct Comparison {
+    pub as_written: Measured,
+    pub types_last: Option<Measured>,
+}
+
 /// Runs searches in this process, one at a time, and each setting only once.
 pub(crate) struct Laboratory {
     /// Stands in for every limit on plans.
     max_plans: Option<u64>,
-    known: FxHashMap<(Setting, u64), Measured>,
+    known: FxHashMap<(Setting, u64), Comparison>,
 }
 
 impl Laboratory {
@@ -34,16 +42,21 @@ impl Laboratory {
         Self { max_plans, known: FxHashMap::default() }
     }
 
-    /// Goes on for a million plans, or as far as the paper did, or twice what it needed.
-    pub(super) fn measure(&mut self, row: &Row) -> Result<Measured, Error> {
+    /// Goes as far as the paper did before it gave up, or twice as far as it needed to.
+    pub(super) fn measure(&mut self, row: &Row) -> Result<Comparison, Error> {
         let margin = if row.plans.explored.is_some() { 2 } else { 1 };
-        let limit = USUAL_LIMIT.max(margin * row.plans.generated);
-        if let Some(&measured) = self.known.get(&(row.setting, limit)) {
-            return Ok(measured);
+        let limit = LEAST_LIMIT.max(margin * row.plans.generated);
+        if let Some(&known) = self.known.get(&(row.setting, limit)) {
+            return Ok(known);
         }
-        let measured = self.search(&tasks(row.setting.problem), row.setting, limit)?;
-        self.known.insert((row.setting, limit), measured);
-        Ok(measured)
+        let tasks = tasks(row.setting.problem);
+        let search = |tasks: &[Task]| self.search(tasks, row.setting, limit);
+        let comparison = Comparison {
+            as_written: search(&tasks)?,
+            types_last: types_last(&tasks[0]).map(|task| search(&[task])).transpose()?,
+        };
+        self.known.insert((row.setting, limit), comparison);
+        Ok(comparison)
     }
 
     pub(super) fn search(

@@ -2,6 +2,7 @@
 
 mod figure;
 mod measure;
+mod order;
 mod published;
 mod shuffle;
 mod tables;
@@ -17,9 +18,11 @@ use std::str::FromStr;
 pub(crate) const TITLE: &str = "Gerevini and Schubert (1996), run again";
 
 pub(crate) const INTRODUCTION: &str = "\
-    Plans are given as generated/explored, and > marks a search that gave up. Costed plans were \
-    built only to count a flaw's repairs, and are not among those generated. The paper's times are \
-    CPU time in Lisp on a Sun of its day; zpop's are the wall time of one search on this machine.";
+    Plans are given as generated/explored, and > marks a search that gave up. \"Types last\" \
+    is zpop with the conditions that give parameters' types moved behind the other preconditions, \
+    which is where the paper's counts show them to have been. Costed plans were built only to \
+    count a flaw's repairs, and are not among those generated. The paper's times are CPU time in \
+    Lisp on a Sun of its day; zpop's are the wall time of one search on this machine.";
 
 const RECONSTRUCTION: &str =
     "† A reconstruction from the paper's description, so its counts need not match.";

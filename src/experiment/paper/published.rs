@@ -16,7 +16,8 @@ pub(super) struct PublishedTable {
 pub(super) struct Row {
     pub setting: Setting,
     pub plans: Plans,
-    pub seconds: Option<f64>,
+    /// With the paper's own digits.
+    pub seconds: Option<&'static str>,
     pub domain_ratio: Option<f64>,
 }
 
@@ -59,7 +60,7 @@ fn row(line: &'static str) -> Row {
     Row {
         setting: Setting { problem, flaws, rank, domains: domains == "on" },
         plans: Plans { generated: counts.next().unwrap_or_default(), explored: counts.next() },
-        seconds: seconds.parse().ok(),
+        seconds: Some(seconds).filter(|&seconds| seconds != "-"),
         domain_ratio: ratio.parse().ok(),
     }
 }

@@ -1,17 +1,15 @@
 //! Section 6.1: does ZLIFO beat LC only because preconditions were written in a good order?
 
-use super::measure::{Laboratory, tasks};
+use super::measure::{LEAST_LIMIT, Laboratory, tasks};
+use super::order::shuffled;
 use super::published::{Plans, Setting};
 use super::tables::bound;
-use crate::experiment::generate::Dice;
 use crate::experiment::report::figures::{count, mean, median, rounded};
 use crate::experiment::report::{Block, Cell, Table};
 use crate::planner::Error;
-use crate::task::{Condition, Task};
 
 /// The paper made five, and found them too few to trust.
 const SHUFFLES: u64 = 100;
-const LIMIT: u64 = 200_000;
 
 /// The paper's words on ZLIFO's and LC's slowdowns, and its ratio of LC's plans to ZLIFO's.
 const PUBLISHED: [(&str, [&str; 2], &str); 2] =
@@ -26,7 +24,7 @@ pub(super) fn section(laboratory: &Laboratory) -> Result<Vec<Block>, Error> {
         let mut results = Vec::new();
         for (flaws, published_slowdown) in ["zlifo", "lc"].into_iter().zip(slowdowns) {
             let setting = Setting { problem, flaws, rank: "S+OC", domains: false };
-            let search = |task| Ok(laboratory.search(&[task], setting, LIMIT)?.plans);
+            let search = |task| Ok(laboratory.search(&[task], setting, LEAST_LIMIT)?.plans);
             let unshuffled = search(written.clone())?;
             let searches = (0..SHUFFLES).map(|seed| search(shuffled(&written, seed)));
             let plans = searches.collect::<Result<Vec<Plans>, Error>>()?;
@@ -76,14 +74,4 @@ pub(super) fn section(laboratory: &Laboratory) -> Result<Vec<Block>, Error> {
 
 fn mean_generated(searches: &[Plans]) -> f64 {
     mean(searches.iter().map(|plans| plans.generated as f64)).unwrap_or_default()
-}
-
-fn shuffled(task: &Task, seed: u64) -> Task {
-    let (mut task, mut dice) = (task.clone(), Dice::new(seed));
-    for operator in &mut task.operators {
-        if let Condition::And(conjuncts) = &mut operator.precondition {
-            dice.shuffle(conjuncts);
-        }
-    }
-    task
 }

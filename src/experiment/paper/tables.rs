@@ -1,9 +1,9 @@
 //! One of the paper's tables, with our figures beside its own.
 
-use super::measure::{Laboratory, tasks};
+use super::measure::{Comparison, Laboratory, Measured, tasks};
 use super::published::{Plans, PublishedTable, Setting};
 use super::{RECONSTRUCTION, label};
-use crate::experiment::report::figures::{count, rounded, time};
+use crate::experiment::report::figures::{count, time};
 use crate::experiment::report::{Block, Cell, Table};
 use crate::planner::{Error, Status, analyze};
 
@@ -17,8 +17,16 @@ const SETTING: [(&str, Describe); 4] = [
     ("domains", |it| if it.domains { "on" } else { "off" }.to_owned()),
 ];
 
-const FIGURES: [&str; 7] =
-    ["paper plans", "zpop plans", "costed", "paper time", "zpop time", "paper ratio", "zpop ratio"];
+const FIGURES: [&str; 8] = [
+    "paper plans",
+    "zpop plans",
+    "types last",
+    "costed",
+    "paper time",
+    "zpop time",
+    "paper ratio",
+    "zpop ratio",
+];
 
 pub(super) fn compare(
     published: &PublishedTable,
@@ -33,7 +41,7 @@ pub(super) fn compare(
 
     let mut table = Table::new(varied.iter().map(|&(name, _)| name).chain(FIGURES));
     for row in &published.rows {
-        let ours = laboratory.measure(row)?;
+        let Comparison { as_written: ours, types_last } = laboratory.measure(row)?;
         let ratio = match row.domain_ratio {
             Some(_) => analyze(&tasks(row.setting.problem)[0]).domain_ratio(),
             None => None,
@@ -41,12 +49,10 @@ pub(super) fn compare(
         let setting = varied.iter().map(|(_, describe)| Cell::text(describe(row.setting)));
         table.push(setting.chain([
             Cell::number(plans(row.plans)),
-            Cell::number(match ours.status {
-                Status::Solved | Status::PlanLimit => plans(ours.plans),
-                status => format!("{status} at {}", count(ours.plans.generated)),
-            }),
+            Cell::number(outcome(ours)),
+            Cell::optional(types_last.map(outcome)),
             Cell::optional((ours.costed > 0).then(|| count(ours.costed))),
-            Cell::optional(row.seconds.map(|it| bound(row.plans, format!("{} s", rounded(it))))),
+            Cell::optional(row.seconds.map(|it| bound(row.plans, format!("{it} s")))),
             Cell::number(bound(ours.plans, time(ours.seconds))),
             Cell::optional(row.domain_ratio.map(|ratio| format!("{ratio:.3}"))),
             Cell::optional(ratio.map(|ratio| format!("{ratio:.3}"))),
@@ -63,6 +69,13 @@ pub(super) fn compare(
         blocks.push(Block::Paragraph(RECONSTRUCTION.to_owned()));
     }
     Ok(blocks)
+}
+
+fn outcome(measured: Measured) -> String {
+    match measured.status {
+        Status::Solved | Status::PlanLimit => plans(measured.plans),
+        status => format!("{status} at {}", count(measured.plans.generated)),
+    }
 }
 
 fn plans(plans: Plans) -> String {

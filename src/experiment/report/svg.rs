@@ -1,6 +1,6 @@
 //! A chart as SVG. Each point carries a `<title>`, which browsers show under the pointer.
 
-use super::{Chart, Point, Series, Style, escape};
+use super::{Axis, Chart, Point, Series, Style, escape};
 
 /// Okabe and Ito's palette, which colour-blind readers can tell apart.
 const COLOURS: [&str; 7] =
@@ -9,11 +9,13 @@ const COLOURS: [&str; 7] =
 const DASHES: [&str; 3] = ["none", "7 4", "2 3"];
 
 const LEFT: f64 = 64.0;
-const TOP: f64 = 36.0;
+const TOP: f64 = 60.0;
+const GUTTER: f64 = 24.0;
 const BOTTOM: f64 = 50.0;
 const LINE_HEIGHT: f64 = 20.0;
 /// A generous width of one letter, in pixels.
 const LETTER: f64 = 7.0;
+const CENTRED: &str = r#"text-anchor="middle""#;
 
 /// A chart being drawn. `width` and `height` are those of the area inside the axes.
 struct Canvas<'a> {
@@ -34,7 +36,7 @@ impl Chart {
         canvas.axes();
         match self.style {
             Style::Steps => {}
-            Style::Scatter => canvas.line((LEFT, TOP + height), (LEFT + width, TOP), "#6b7485"),
+            Style::Scatter => canvas.guides(),
             Style::Named => canvas.names(),
         }
         for (index, series) in self.series.iter().enumerate() {
@@ -46,7 +48,7 @@ impl Chart {
              viewBox=\"0 0 {0} {1}\" font-family=\"system-ui, sans-serif\" font-size=\"12\" \
              fill=\"#1c2330\" role=\"img\" aria-label=\"{2}\">\n\
              <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n{3}\n</svg>\n",
-            LEFT + width + 24.0 + legend_width,
+            LEFT + width + GUTTER + 12.0 + legend_width,
             TOP + height.max(legend_height) + BOTTOM,
             escape(&self.title),
             canvas.elements.join("\n")
@@ -56,8 +58,21 @@ impl Chart {
 
 impl Canvas<'_> {
     fn place(&self, point: &Point) -> (f64, f64) {
-        let (x, y) = (self.chart.x.fraction(point.x), self.chart.y.fraction(point.y));
-        (LEFT + x * self.width, TOP + (1.0 - y) * self.height)
+        let offset = |axis: &Axis, value: f64, length: f64| {
+            axis.fraction(value) * length + if value.is_infinite() { GUTTER } else { 0.0 }
+        };
+        let x = LEFT + offset(&self.chart.x, point.x, self.width);
+        (x, TOP + self.height - offset(&self.chart.y, point.y, self.height))
+    }
+
+    /// The diagonal, and the two lines beyond the axes on which infinite values stand.
+    fn guides(&mut self) {
+        let (right, bottom) = (LEFT + self.width, TOP + self.height);
+        self.line((LEFT, bottom), (right, TOP), "#6b7485");
+        self.line((right + GUTTER, bottom), (right + GUTTER, TOP), "#f3d5bd");
+        self.line((LEFT, TOP - GUTTER), (right, TOP - GUTTER), "#f3d5bd");
+        self.text((right + GUTTER, bottom + 18.0), CENTRED, "∞");
+        self.text((LEFT - 14.0, TOP - GUTTER + 4.0), CENTRED, "∞");
     }
 
     fn line(&mut self, (x1, y1): (f64, f64), (x2, y2): (f64, f64), colour: &str) {
@@ -72,9 +87,8 @@ impl Canvas<'_> {
 
     fn axes(&mut self) {
         const GRID: &str = "#e4e7ec";
-        const CENTRED: &str = r#"text-anchor="middle""#;
         let (chart, right, bottom) = (self.chart, LEFT + self.width, TOP + self.height);
-        self.text((LEFT, 20.0), r#"font-size="14" font-weight="600""#, &chart.title);
+        self.text((LEFT, 24.0), r#"font-size="14" font-weight="600""#, &chart.title);
         for (fraction, label) in chart.x.ticks() {
             let x = LEFT + fraction * self.width;
             self.line((x, TOP), (x, bottom), GRID);
@@ -115,10 +129,18 @@ impl Canvas<'_> {
 
     fn dot(&mut self, series: usize, (x, y): (f64, f64), name: &str) {
         let colour = COLOURS[series % COLOURS.len()];
-        // On a staircase a point is only there to be pointed at.
-        let opacity = if self.chart.style == Style::Steps { 0.0 } else { 0.75 };
+        let (radius, fill, outline) = match self.chart.style {
+            // On a staircase a point is only there to be pointed at.
+            Style::Steps => (4.5, 0.0, 0.0),
+            // A ring still shows around a namesake in the same place.
+            Style::Named if series == 0 => (5.5, 0.0, 1.8),
+            Style::Named => (3.2, 1.0, 0.0),
+            Style::Scatter => (4.5, 0.7, 0.0),
+        };
         self.elements.push(format!(
-            r#"<circle cx="{x:.1}" cy="{y:.1}" r="4.5" fill="{colour}" fill-opacity="{opacity}"><title>{}</title></circle>"#,
+            "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius}\" fill=\"{colour}\" \
+             fill-opacity=\"{fill}\" stroke=\"{colour}\" stroke-width=\"{outline}\">\
+             <title>{}</title></circle>",
             escape(name)
         ));
     }
@@ -135,26 +157,20 @@ impl Canvas<'_> {
                 self.line(self.place(namesake), (x, y), "#b4bbc8");
                 continue;
             }
-            let half = point.name.len() as f64 * LETTER / 2.0;
-            let side = half + 7.0;
-            let spots = [
-                (side, 0.0),
-                (-side, 0.0),
-                (0.0, -14.0),
-                (0.0, 14.0),
-                (side, 12.0),
-                (-side, -12.0),
-            ]
-            .map(|(right, down)| (x + right, y + down));
+            let half = point.name.chars().count() as f64 * LETTER / 2.0;
+            let side = half + 9.0;
+            let spots = [0.0, 9.0, -9.0, 18.0, -18.0]
+                .map(|down| [(x + side, y + down), (x - side, y + down)])
+                .concat();
             let is_free = |&(x, y): &(f64, f64)| {
                 let clear = |&((u, v), width): &((f64, f64), f64)| {
-                    (x - u).abs() > half + width || (y - v).abs() > 11.0
+                    (x - u).abs() > half + width || (y - v).abs() > 13.0
                 };
                 x - half > LEFT && x + half < LEFT + self.width && taken.iter().all(clear)
             };
-            let (x, y) = spots.into_iter().find(is_free).unwrap_or(spots[0]);
+            let (x, y) = spots.iter().copied().find(is_free).unwrap_or(spots[0]);
             taken.push(((x, y), half));
-            self.text((x, y + 4.0), r#"text-anchor="middle""#, &point.name);
+            self.text((x, y + 4.0), CENTRED, &point.name);
         }
     }
 
