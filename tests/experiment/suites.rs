@@ -53,6 +53,8 @@ fn a_mistake_is_placed_before_anything_runs() {
     folder.refuses("bench list.txt", 33, "list = ");
     folder.edit("list.txt", "three", "four");
     folder.refuses("bench suite.toml", 33, "list.txt:3:1");
+    folder.write("list.txt", "");
+    folder.refuses("bench suite.toml", 33, "the list is empty");
     folder.write("suite.toml", "");
     folder.refuses("bench suite.toml", 33, "no tasks");
 }

@@ -27,8 +27,10 @@ fn strategies_stand_side_by_side_and_every_refinement_has_a_preference() {
 
 #[test]
 fn domains_are_credited_only_with_what_they_prune() {
-    let pruned =
-        |domains| profiles(&format!("--example trains3 --max-plans 4000 --domains {domains}"))[0]["pruned"].clone();
+    let pruned = |domains| {
+        profiles(&format!("--example trains3 --max-plans 4000 --domains {domains}"))[0]["pruned"]
+            .clone()
+    };
     let (off, on) = (pruned("off"), pruned("on"));
     for (name, count) in on.as_object().unwrap() {
         assert!(count.as_u64().unwrap() > 0, "{name}");

@@ -100,9 +100,10 @@ impl History {
                 self.add(serde_json::from_value(value).map_err(foreign)?);
                 Ok(None)
             }
-            Err(_) if text.starts_with(START) || START.starts_with(text) => {
-                Ok(Some(at(DiagnosticKind::Warning, "this record was cut short, and is skipped")))
-            }
+            Err(_) if text.starts_with(START) || START.starts_with(text) => Ok(Some(at(
+                DiagnosticKind::Warning,
+                "this record is cut short or damaged, and is skipped",
+            ))),
             Err(error) => Err(foreign(error)),
         }
     }

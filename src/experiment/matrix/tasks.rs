@@ -124,6 +124,9 @@ struct Gatherer {
 impl Gatherer {
     /// A line has a domain and a problem, or one file with both.
     fn list(&mut self, list: &Source, folder: &Path) -> Result<(), Diagnostic> {
+        if list.text().trim().is_empty() {
+            return Err(mistake(list, 0..0, "the list is empty"));
+        }
         let mut start = 0;
         for line in list.text().split_inclusive('\n') {
             let bytes = start..start + line.len();
