@@ -52,7 +52,13 @@ fn plans_are_as_long_as_the_arguments_say() {
     assert_eq!(steps("hanoi --disks 1", "--preset paper"), 1);
     assert_eq!(steps("hanoi", "--preset paper"), 7);
     assert!(steps("hanoi --seed 5", "--preset paper") >= 4);
-    assert_eq!(steps("tileworld --holes 5 --seed 9", "--preset paper --flaws zlifo-star"), 20);
+    assert_eq!(
+        steps(
+            "tileworld --holes 5 --seed 9",
+            "--preset paper --flaws zlifo-star --rank S+OC+F+0.1UC"
+        ),
+        20
+    );
 }
 
 /// Fills each order with its own region's first engine and car, and no search.
