@@ -151,3 +151,28 @@ impl Memory {
         is_due
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn with_memory(bytes: u64) -> Budget {
+        Budget::new(None, Some(bytes), Cancel::default())
+    }
+
+    #[test]
+    fn a_limit_too_small_to_start_in_is_explained() {
+        let message = with_memory(MIB / 2).check_start().unwrap_err().to_string();
+        assert!(message.starts_with("a memory limit of 0.5 MiB is too small"), "{message}");
+        assert_eq!(with_memory(1 << 40).check_start(), Ok(()));
+    }
+
+    #[test]
+    fn a_vector_grows_neither_past_the_limit_nor_to_an_abort() {
+        let mut vec = Vec::<u64>::new();
+        assert_eq!(with_memory(1 << 32).reserve(&mut vec, 1 << 29), Err(Stop::Memory));
+        assert_eq!(Budget::default().reserve(&mut vec, usize::MAX / 32), Err(Stop::Memory));
+        assert_eq!(with_memory(1 << 32).reserve(&mut vec, 100), Ok(()));
+        assert!(vec.capacity() >= 100);
+    }
+}

@@ -81,3 +81,23 @@ impl Drop for Claim {
 fn working_room(memory: &Memory) -> u64 {
     2 * MIB + memory.limit / 32
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::limits::Cancel;
+
+    const GIB: usize = 1 << 30;
+
+    #[test]
+    fn claims_share_one_limit_until_they_are_dropped() {
+        let budget = Budget::new(None, Some(16 * GIB as u64), Cancel::default());
+        let half = budget.memory_limit().unwrap() as usize / 2;
+        let (mut first, second) = (Claim::new(&budget), Claim::new(&budget.clone()));
+        assert_eq!(second.can_spare(half), Ok(()));
+        first.add(half);
+        assert_eq!(second.can_spare(half), Err(Stop::Memory));
+        drop(first);
+        assert_eq!(second.can_spare(half), Ok(()));
+    }
+}
