@@ -4,6 +4,7 @@ mod analyze;
 mod bench;
 mod exit;
 mod generate;
+mod huge_pages;
 mod input;
 mod limits;
 mod options;
@@ -58,6 +59,7 @@ enum Command {
 /// Runs the command line, and ends the process without freeing anything.
 pub fn main() -> ! {
     let started = Instant::now();
+    huge_pages::hold_back();
     exit::finish(match Cli::parse().command {
         Command::Solve(args) => solve::run(&args, started),
         Command::Analyze(args) => analyze::run(&args, started),

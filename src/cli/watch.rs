@@ -1,7 +1,7 @@
 //! A second thread that turns signals into cancellation, shows progress, and keeps the limits
 //! wherever the main thread cannot: while it waits for input, say.
 
-use super::{Exit, Failure, exit};
+use super::{Exit, Failure, exit, huge_pages};
 use crate::limits::{Budget, Stop};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -11,6 +11,9 @@ use std::time::{Duration, Instant};
 
 /// How long work that checks its own budget gets to stop by itself, with its full statistics.
 const GRACE: Duration = Duration::from_millis(100);
+
+/// A run that is over in this time does better without huge pages.
+const SHORT_RUN: Duration = Duration::from_millis(10);
 
 /// What the watching thread does on a command's behalf.
 pub(super) trait Observer: Send + 'static {
@@ -86,7 +89,11 @@ fn lock(shared: &Mutex<Shared>) -> MutexGuard<'_, Shared> {
 
 fn patrol(shared: &Mutex<Shared>, budget: &Budget, signalled: &AtomicBool) -> ! {
     let mut overdue_since = None;
+    let mut short_until = Some(Instant::now() + SHORT_RUN);
     loop {
+        if short_until.take_if(|until| Instant::now() >= *until).is_some() {
+            huge_pages::allow_within(budget);
+        }
         let unaware = lock(shared).phase == Phase::Unaware;
         thread::sleep(Duration::from_micros(if unaware { 500 } else { 10_000 }));
         let mut shared = lock(shared);

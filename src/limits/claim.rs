@@ -28,7 +28,7 @@ impl Claim {
         if let Some(memory) = &budget.memory {
             // The resident size differs a little from run to run. Rounding it up to a coarse unit
             // hides that, so that arenas fill at the same plan each time.
-            let unit = 12 * MIB + memory.limit / 8;
+            let unit = 12 * MIB + memory.limit / 16;
             let others = memory.gauge.read().saturating_sub(memory.ledger.peak.load(Relaxed));
             let aside = (others + memory.margin() + working_room(memory)).next_multiple_of(unit);
             memory.ledger.aside.fetch_max(aside, Relaxed);
