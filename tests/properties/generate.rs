@@ -28,6 +28,7 @@ struct Generator {
     /// The objects that formulas name. Fillers come before them, to push them past one word.
     named: std::ops::Range<usize>,
     scope: Vec<Variable>,
+    is_at_goal: bool,
 }
 
 pub fn generate(seed: u64) -> RandomTask {
@@ -71,7 +72,7 @@ impl Generator {
         let listed = (0..if chances.fact > 0 { 4 } else { 0 }).map(pair).collect();
         let (actions, start, goal) = (Vec::new(), Vec::new(), Formula::And(Vec::new()));
         let task = RandomTask { objects, predicates, listed, actions, start, goal };
-        Self { rng, chances, task, named, scope: Vec::new() }
+        Self { rng, chances, task, named, scope: Vec::new(), is_at_goal: false }
     }
 
     fn chance(&mut self, in_a_hundred: u32) -> bool {
@@ -82,10 +83,10 @@ impl Generator {
         (0..self.rng.usize(1..=most)).map(|_| one(self)).collect()
     }
 
-    fn declare(&mut self) -> Variable {
-        // One variable at a time may range over the fillers, or there would be too many steps.
-        let is_crowded =
-            self.named.start > 0 && self.scope.iter().any(|outer| outer.kind == "object");
+    /// One variable at a time may range over the fillers, or there would be too many steps.
+    fn declare(&mut self, may_be_filler: bool) -> Variable {
+        let is_crowded = self.named.start > 0
+            && (!may_be_filler || self.scope.iter().any(|outer| outer.kind == "object"));
         let kind = match is_crowded || self.chance(self.chances.typing) {
             true if self.chance(5) => "empty",
             true => ["a", "a", "a", "a1", "b", "b"][self.rng.usize(..6)],
@@ -96,8 +97,12 @@ impl Generator {
         variable
     }
 
-    fn quantified(&mut self, body: impl FnOnce(&mut Self) -> Formula) -> (Variable, Box<Formula>) {
-        let quantified = (self.declare(), Box::new(body(self)));
+    fn quantified(
+        &mut self,
+        may_be_filler: bool,
+        body: impl FnOnce(&mut Self) -> Formula,
+    ) -> (Variable, Box<Formula>) {
+        let quantified = (self.declare(may_be_filler), Box::new(body(self)));
         self.scope.pop();
         quantified
     }
@@ -130,7 +135,8 @@ impl Generator {
                 _ => Formula::Or(self.several(3, part)),
             }
         } else if depth > 0 && self.chance(self.chances.quantifier) {
-            let (variable, body) = self.quantified(part);
+            // Scores of conditions for each step would make the search slow. The goal may have them.
+            let (variable, body) = self.quantified(self.is_at_goal, part);
             [Formula::Forall, Formula::Exists][self.rng.usize(..2)](variable, body)
         } else if !self.scope.is_empty() && self.chance(self.chances.equality) {
             let equal = Formula::Relation(Relation::Equal, self.term(), self.term());
@@ -158,7 +164,7 @@ impl Generator {
 
     fn effect(&mut self, depth: u32) -> Formula {
         if depth > 0 && self.chance(self.chances.universal_effect) {
-            let (variable, body) = self.quantified(|generator| generator.effect(depth - 1));
+            let (variable, body) = self.quantified(true, |generator| generator.effect(depth - 1));
             Formula::Forall(variable, body)
         } else if self.chance(self.chances.conditional_effect) {
             let condition = Formula::And(self.several(2, |generator| generator.condition(1)));
@@ -171,7 +177,7 @@ impl Generator {
 
     fn action(&mut self) -> Action {
         let parameters =
-            (0..[0, 1, 1, 2, 2, 3][self.rng.usize(..6)]).map(|_| self.declare()).collect();
+            (0..[0, 1, 1, 2, 2, 3][self.rng.usize(..6)]).map(|_| self.declare(true)).collect();
         let mut needs: Vec<_> = (0..self.rng.usize(..=3)).map(|_| self.condition(2)).collect();
         let mut effects = self.several(3, |generator| generator.effect(2));
         if let Some(used @ Formula::Atom(1.., _)) = needs.first().filter(|_| self.chance(40)) {
@@ -244,7 +250,9 @@ impl Generator {
             parts.extend(self.rng.choice(&start).map(Formula::of_atom));
         }
         if parts.is_empty() || self.chance(40) {
+            self.is_at_goal = true;
             parts.push(self.condition(2));
+            self.is_at_goal = false;
         }
         self.rng.shuffle(&mut parts);
         Formula::And(parts)

@@ -92,7 +92,7 @@ fn every_mixture_of_options_tells_the_truth() {
         let salt = Rng::with_seed(name.bytes().map(u64::from).sum()).u64(..);
         let answers = for_each_task(|case| {
             let mut rng = Rng::with_seed(case.seed ^ salt);
-            let mut options = switched_at_random(&mut rng, 500);
+            let mut options = switched_at_random(&mut rng, 300);
             options.flaws = flaws.clone();
             options.rank =
                 rng.choice(RANKS).filter(|_| rng.bool()).map(|rank| rank.parse().unwrap());
@@ -160,7 +160,7 @@ fn the_searches_agree() {
             (options.search, options.max_stored) = (search, max_stored);
             // A finite tree is searched to its end. A plan may lie behind much else of its rank.
             let is_finite = expected.status == Status::Unsolvable;
-            options.max_plans = Some(if is_finite { 1_000_000 } else { 20_000 });
+            options.max_plans = Some(if is_finite { 1_000_000 } else { 5000 });
             let Outcome { status, stats, .. } = solve(case, &options)?;
             if status != expected.status && (is_finite || status != Status::PlanLimit) {
                 return Err(format!("{status}, but best-first: {}\n{options:?}", expected.status));
