@@ -3,6 +3,13 @@
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
+// SAFETY: the loader calls what is in this section before `main`, lowest number first, and so before
+// mimalloc's own constructor. The function makes one system call and needs no runtime.
+#[cfg(target_os = "linux")]
+#[unsafe(link_section = ".init_array.00099")]
+#[used]
+static BEFORE_ALLOCATOR: extern "C" fn() = zpop::cli::hold_back_huge_pages;
+
 fn main() {
     zpop::cli::main()
 }

@@ -9,8 +9,8 @@ use crate::limits::Budget;
 /// Under a lower limit, memory must not grow by 2 MiB at a time.
 const LEAST_LIMIT: u64 = 256 << 20;
 
-/// Call this before anything is allocated.
-pub(super) fn hold_back() {
+/// To be run before the allocator starts.
+pub extern "C" fn hold_back_huge_pages() {
     set_disabled(true);
 }
 

@@ -21,6 +21,8 @@ use clap_complete::Shell;
 use exit::{Exit, Failure};
 use std::time::Instant;
 
+pub use huge_pages::hold_back_huge_pages;
+
 const EXAMPLES: &str = "\
 Examples:
   zpop solve --example trains3
@@ -59,7 +61,6 @@ enum Command {
 /// Runs the command line, and ends the process without freeing anything.
 pub fn main() -> ! {
     let started = Instant::now();
-    huge_pages::hold_back();
     exit::finish(match Cli::parse().command {
         Command::Solve(args) => solve::run(&args, started),
         Command::Analyze(args) => analyze::run(&args, started),

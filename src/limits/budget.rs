@@ -131,10 +131,9 @@ impl Memory {
         }
     }
 
-    /// Kept free for what is touched between two measurements, which may be a whole huge page,
-    /// and for reporting the result.
+    /// Kept free for what is touched between two measurements, and for reporting the result.
     pub fn margin(&self) -> u64 {
-        2 * MIB + self.limit / 64
+        3 * MIB / 2 + self.limit / 64
     }
 
     pub fn room_for(&self, bytes: u64) -> Result<(), Stop> {

@@ -26,11 +26,12 @@ pub(crate) struct Claim {
 impl Claim {
     pub fn new(budget: &Budget) -> Self {
         if let Some(memory) = &budget.memory {
-            // The resident size differs a little from run to run. Rounding it up to a coarse unit
-            // hides that, so that arenas fill at the same plan each time.
-            let unit = 12 * MIB + memory.limit / 16;
             let others = memory.gauge.read().saturating_sub(memory.ledger.peak.load(Relaxed));
-            let aside = (others + memory.margin() + working_room(memory)).next_multiple_of(unit);
+            let needed = others + memory.margin() + working_room(memory);
+            // The resident size differs a little from run to run. A generous floor, and coarse steps
+            // above it, hide that, so that arenas fill at the same plan each time.
+            let (floor, step) = (12 * MIB + memory.limit / 16, MIB + memory.limit / 8);
+            let aside = floor + needed.saturating_sub(floor).next_multiple_of(step);
             memory.ledger.aside.fetch_max(aside, Relaxed);
         }
         Self { memory: budget.memory.clone(), bytes: 0 }
@@ -79,7 +80,7 @@ impl Drop for Claim {
 
 /// Left for the stacks and the working plans of searches whose arenas are full.
 fn working_room(memory: &Memory) -> u64 {
-    2 * MIB + memory.limit / 32
+    MIB + memory.limit / 32
 }
 
 #[cfg(test)]

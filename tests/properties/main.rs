@@ -4,6 +4,8 @@
 //! A task that fails is shrunk, and printed as PDDL.
 
 mod generate;
+#[cfg(all(feature = "cli", target_os = "linux"))]
+mod memory;
 mod orders;
 mod planner;
 mod shrink;

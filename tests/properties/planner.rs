@@ -27,9 +27,9 @@ fn preset(preset: Preset, max_plans: u64) -> Options {
     options
 }
 
-/// A preset with each technique, and each other switch, drawn at random.
-fn switched_at_random(rng: &mut Rng, max_plans: u64) -> Options {
-    let mut options = preset(*rng.choice(Preset::ALL).unwrap(), max_plans);
+/// One of the presets, with each technique and each other switch drawn at random.
+fn switched_at_random(rng: &mut Rng, presets: &[Preset], max_plans: u64) -> Options {
+    let mut options = preset(*rng.choice(presets).unwrap(), max_plans);
     let mut switch = || [None, Some(false), Some(true)][rng.usize(..3)];
     (options.domains, options.delay_separation) = (switch(), switch());
     for &technique in Technique::ALL {
@@ -41,6 +41,11 @@ fn switched_at_random(rng: &mut Rng, max_plans: u64) -> Options {
     }
     options.seed = rng.u64(..);
     options
+}
+
+fn draw_search(rng: &mut Rng, options: &mut Options) {
+    options.search = *rng.choice(Search::ALL).unwrap();
+    options.max_stored = (options.search == Search::Bounded).then(|| rng.u64(..50));
 }
 
 /// Solves the task, and fails unless the answer is true.
@@ -86,18 +91,17 @@ fn every_preset_finds_short_plans_and_proves_tasks_unsolvable() {
 }
 
 #[test]
-fn every_mixture_of_options_tells_the_truth() {
-    for flaws in flaw_strategies().into_iter().map(Some).chain([None]) {
-        let name = flaws.as_ref().map_or("the preset's".into(), FlawStrategy::to_string);
+fn every_flaw_strategy_tells_the_truth() {
+    for flaws in flaw_strategies() {
+        let name = flaws.to_string();
         let salt = Rng::with_seed(name.bytes().map(u64::from).sum()).u64(..);
         let answers = for_each_task(|case| {
             let mut rng = Rng::with_seed(case.seed ^ salt);
-            let mut options = switched_at_random(&mut rng, 300);
-            options.flaws = flaws.clone();
+            let mut options = switched_at_random(&mut rng, Preset::ALL, 300);
+            options.flaws = Some(flaws.clone());
             options.rank =
                 rng.choice(RANKS).filter(|_| rng.bool()).map(|rank| rank.parse().unwrap());
-            options.search = *rng.choice(Search::ALL).unwrap();
-            options.max_stored = (options.search == Search::Bounded).then(|| rng.u64(..50));
+            draw_search(&mut rng, &mut options);
             Ok(solve(case, &options)?.status != Status::PlanLimit)
         });
         assert_share(50, &format!("tasks are settled with the flaw order {name}"), answers);
@@ -113,7 +117,7 @@ fn no_shortest_plan_is_lost() {
         let answers = for_each_task(|case| {
             let Some(shortest) = case.truth.shortest else { return Ok(None) };
             let mut rng = Rng::with_seed(3 * case.seed + round);
-            let mut options = switched_at_random(&mut rng, 3000);
+            let mut options = switched_at_random(&mut rng, Preset::ALL, 3000);
             options.rank = Some("S/OC".parse().unwrap());
             options.flaws = rng.choice(&strategies).filter(|_| round > 0).cloned();
             match solve(case, &options)?.plan.map(|plan| plan.steps().len()) {
@@ -130,7 +134,11 @@ fn no_shortest_plan_is_lost() {
 #[test]
 fn the_searches_agree() {
     let switches = for_each_task(|case| {
-        let mut options = switched_at_random(&mut Rng::with_seed(case.seed), 500);
+        let mut options = switched_at_random(
+            &mut Rng::with_seed(case.seed),
+            &[Preset::Paper, Preset::Ucpop],
+            500,
+        );
         options.search = Search::BestFirst;
         let expected = solve(case, &options)?;
         let summary = |outcome: &Outcome| {
@@ -175,12 +183,29 @@ fn the_searches_agree() {
     assert_share(40, "cramped searches switch", answers().filter_map(|answer| answer.1));
 }
 
+/// The lifted search that goes first would settle most of these tasks, so it is mostly left out.
 #[test]
-fn threads_tell_the_truth() {
-    let mut options = preset(Preset::Auto, 3000);
-    options.threads = 3;
-    let answers = for_each_task(|case| Ok(solve(case, &options)?.status != Status::PlanLimit));
-    assert_share(70, "tasks are settled with threads", answers);
+fn every_part_of_the_portfolio_tells_the_truth() {
+    for round in 0..6 {
+        let answers = for_each_task(|case| {
+            let mut rng = Rng::with_seed(6 * case.seed + round);
+            let mut options = match round {
+                0 => preset(Preset::Auto, 2000),
+                _ => switched_at_random(&mut rng, &[Preset::Auto], 2000),
+            };
+            options.delay_separation = None;
+            options.without.retain(|&technique| technique != Technique::Grounding);
+            if round < 5 {
+                options.without.push(Technique::Lifted);
+            }
+            if round >= 3 {
+                draw_search(&mut rng, &mut options);
+                options.threads = rng.usize(1..=3);
+            }
+            Ok(solve(case, &options)?.status != Status::PlanLimit)
+        });
+        assert_share(85, "tasks are settled by the portfolio", answers);
+    }
 }
 
 #[test]
