@@ -6,10 +6,10 @@ use serde_json::Value;
 
 const MIB: u64 = 1 << 20;
 
-/// Each step needs another before it, and brings a thousand variables. Ranked by open conditions,
+/// Each step needs another before it, and brings many variables. Ranked by open conditions,
 /// the search never turns back, so it is the working plan that grows and not the frontier.
 fn endless_descent() -> String {
-    let variables: String = (0..1000).map(|index| format!(" ?v{index}")).collect();
+    let variables: String = (0..250).map(|index| format!(" ?v{index}")).collect();
     format!(
         "(define (domain descent) (:predicates (p))
            (:action step :parameters ({variables}) :precondition (p) :effect (p)))

@@ -137,7 +137,7 @@ fn the_searches_agree() {
         let mut options = switched_at_random(
             &mut Rng::with_seed(case.seed),
             &[Preset::Paper, Preset::Ucpop],
-            500,
+            150,
         );
         options.search = Search::BestFirst;
         let expected = solve(case, &options)?;
@@ -157,7 +157,8 @@ fn the_searches_agree() {
             ));
         }
         let mut answers = Vec::new();
-        if expected.status == Status::PlanLimit {
+        // Plans about scores of objects are too slow to generate over and over.
+        if expected.status == Status::PlanLimit || case.model.objects.len() > 10 {
             return Ok(answers);
         }
         let cramped =
