@@ -64,7 +64,7 @@ named! {
         StaticTables = "static-tables",
         /// A variable whose domain has one object counts as bound.
         Singletons = "singletons",
-        /// `auto` runs the paper's lifted planner among its searches.
+        /// On a small task, `auto` tries the paper's lifted planner first, and keeps it running.
         Lifted = "lifted",
         /// `auto` grounds the task. Without this it is the paper's planner, and those below are off.
         Grounding = "grounding",

@@ -5,27 +5,24 @@
 //! complete searches, the lifted one among them, until one search wins the [`race`].
 
 mod ground;
+mod lifted;
 mod race;
 mod space;
 mod stage;
 mod stages;
 
-use super::lifted::PlanSpace;
 use super::outcome::End;
 use super::{Lifted, Options, Preset, Stats, Technique};
 use crate::limits::Budget;
-use crate::search::Halt;
 use crate::task::Task;
 use ground::Ground;
-use race::{Members, Metered, Race, Turn};
+use lifted::LiftedMember;
+use race::{Members, Race};
 use stages::Stages;
 use std::time::Instant;
 
-/// The units of work in one lifted plan.
-const LIFTED_PLAN: u64 = 200;
-
-/// How many lifted plans are generated before the task is grounded.
-const LIFTED_HEAD_START: u64 = 4000;
+/// The work of lifted search before the task is grounded: a few thousand plans.
+const LIFTED_HEAD_START: u64 = 650_000;
 
 /// The work that complete searches have their share of before the first stage.
 const WHOLE_HEAD_START: u64 = 200_000;
@@ -58,45 +55,42 @@ pub(super) fn search(task: &Task, options: &Options, budget: &Budget) -> (End, S
 
 /// Either finishes the race, or fails with the answer to finish it with.
 fn run(task: &Task, options: &Options, budget: &Budget, race: &Race) -> Result<(), End> {
-    let lifted =
-        match options.uses(Technique::Lifted, true).then(|| Lifted::new(task, options, budget)) {
-            None => Err("lifted search is switched off".to_owned()),
-            Some(Err(End::Incomplete(reason))) => Err(reason),
-            Some(lifted) => Ok(lifted?),
-        };
+    let prepare = || Lifted::new(task, options, budget);
+    let goes_first = options.uses(Technique::Lifted, true) && lifted::suits(task);
+    let early = match goes_first.then(prepare) {
+        None | Some(Err(End::Incomplete(_))) => None,
+        Some(lifted) => Some(lifted?),
+    };
     let mut observer = ();
-    let mut searcher = match &lifted {
-        Ok(lifted) => Some(lifted.searcher(budget, &mut observer)?),
-        Err(_) => None,
-    };
-    let mut lifted_turn = |allowance| {
-        let Some(searcher) = &mut searcher else { return Ok(()) };
-        match race.run(searcher, allowance)? {
-            Halt::Paused => Ok(()),
-            halt => Err(searcher.space().end(halt)),
+    let member = early.as_ref().map(|it| LiftedMember::new(it, &mut observer, budget, race));
+    let mut member = member.transpose()?;
+    member.iter_mut().try_for_each(|member| member.turn(LIFTED_HEAD_START))?;
+    let ground = Ground::new(task, options, budget).map_err(|end| match end {
+        // The lifted analysis can often name the condition that is at fault.
+        End::Unsolvable(_) if !goes_first && let Err(why @ End::Unsolvable(_)) = prepare() => why,
+        end => end,
+    })?;
+    match (&ground, &mut member) {
+        (Some(ground), member) => run_side_by_side(ground, member.as_mut(), options, race),
+        (None, Some(member)) => race.finish(member.finish()),
+        (None, None) => {
+            let (lifted, mut observer) = (prepare()?, ());
+            let mut member = LiftedMember::new(&lifted, &mut observer, budget, race)?;
+            race.finish(member.finish());
+            options.release(member);
         }
-    };
-    // A lifted search that passed plans over has no answer, but ground search may.
-    let mut gave_up = lifted.as_ref().err().cloned();
-    let mut lifted_turn = |allowance| match gave_up.is_none().then(|| lifted_turn(allowance)) {
-        Some(Err(End::Incomplete(reason))) => Ok(gave_up = Some(reason)),
-        other => other.unwrap_or(Ok(())),
-    };
-    lifted_turn(LIFTED_HEAD_START * LIFTED_PLAN)?;
-    let Some(ground) = Ground::new(task, options, budget)? else {
-        let result = lifted_turn(u64::MAX);
-        options.release(searcher);
-        result?;
-        let reason = gave_up.unwrap_or_default();
-        return Err(End::Incomplete(format!("the task cannot be grounded, and {reason}")));
-    };
-    run_side_by_side(&ground, Box::new(lifted_turn), options, race);
-    options.release(searcher);
+    }
+    options.release(member);
     options.release(ground);
     Ok(())
 }
 
-fn run_side_by_side(ground: &Ground, lifted: Turn, options: &Options, race: &Race) {
+fn run_side_by_side(
+    ground: &Ground,
+    lifted: Option<&mut LiftedMember>,
+    options: &Options,
+    race: &Race,
+) {
     let threads = options.threads.clamp(1, MAX_THREADS);
     let mut teams: Vec<_> = (0..threads).map(|_| Members::default()).collect();
     let wholes = if ground.uses(Technique::Portfolio) { WHOLE_SHARES.len() } else { 1 };
@@ -104,7 +98,9 @@ fn run_side_by_side(ground: &Ground, lifted: Turn, options: &Options, race: &Rac
         let search = ground.whole_search(ground.strategy(number, 0), race);
         teams[number % threads].add(search, share);
     }
-    teams[wholes % threads].add(lifted, LIFTED_SHARE);
+    if let Some(lifted) = lifted {
+        teams[wholes % threads].add(Box::new(|allowance| lifted.turn(allowance)), LIFTED_SHARE);
+    }
     let work = |number: usize, mut members: Members| {
         if let Err(end) = run_thread(ground, &mut members, number, options.seed, race) {
             race.finish(end);
@@ -140,10 +136,4 @@ fn run_thread(
         members.keep_pace(WHOLE_HEAD_START)?;
     }
     Ok(())
-}
-
-impl Metered for PlanSpace<'_, ()> {
-    fn work(&self, generated: u64) -> u64 {
-        generated * LIFTED_PLAN
-    }
 }

@@ -13,8 +13,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 const STRIDE: u64 = 64;
 
 pub(super) trait Metered: Space {
-    /// The work that it took to generate this many plans.
-    fn work(&self, generated: u64) -> u64;
+    /// The work that a search of this space has done.
+    fn work(&self, statistics: Statistics) -> u64;
 }
 
 /// The counts of all searches together, and the first answer.
@@ -56,7 +56,7 @@ impl Race {
     pub fn run<S: Metered>(&self, searcher: &mut Searcher<S>, allowance: u64) -> Result<Halt, End> {
         loop {
             let before = searcher.statistics();
-            if searcher.space().work(before.generated) >= allowance && before.explored > 0 {
+            if searcher.space().work(before) >= allowance && before.explored > 0 {
                 return Ok(Halt::Paused);
             }
             let halt = searcher.run(before.generated + self.plans_left()?.min(STRIDE));

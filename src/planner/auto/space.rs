@@ -3,7 +3,7 @@
 use super::race::Metered;
 use crate::analysis::Costs;
 use crate::plan::ground::{GroundPlan, Refinement};
-use crate::search::{Children, Expansion, Rank, Searcher, Settings, Space};
+use crate::search::{Children, Expansion, Rank, Searcher, Settings, Space, Statistics};
 use crate::strategy::ground::{GroundStrategy, Guide};
 
 pub(super) struct GroundSpace<'a, 'c> {
@@ -24,11 +24,16 @@ impl<'a, 'c> GroundSpace<'a, 'c> {
         let space = Self { guide: Guide::new(&plan, strategy, costs), plan, travel };
         Searcher::new(space, &Settings { newest_first: true, ..settings.clone() })
     }
+
+    /// Units of work so far, setting up included.
+    pub fn spent(&self) -> u64 {
+        self.guide.work() + self.travel
+    }
 }
 
 impl Metered for GroundSpace<'_, '_> {
-    fn work(&self, _: u64) -> u64 {
-        self.guide.work() + self.travel
+    fn work(&self, _: Statistics) -> u64 {
+        self.spent()
     }
 }
 

@@ -1,7 +1,7 @@
 //! One stage: a search in plan space for one more goal, on top of what is committed to.
 
 use super::ground::Ground;
-use super::race::{Members, Metered, Race};
+use super::race::{Members, Race};
 use super::space::GroundSpace;
 use crate::analysis::{Bits, ConditionId, Costs};
 use crate::plan::ground::{Draft, GroundPlan};
@@ -132,9 +132,9 @@ impl<'a> Stage<'a, '_> {
             return Ok(None);
         }
         let mut searcher = GroundSpace::searcher(plan, self.strategy, costs, &self.ground.settings);
-        let allowance = searcher.space().work(0) + self.allowance;
+        let allowance = searcher.space().spent() + self.allowance;
         let halt = self.race.run(&mut searcher, allowance)?;
-        let work = searcher.space().work(0);
+        let work = searcher.space().spent();
         let result = (halt == Halt::Solved).then(|| {
             let mut next = base.clone();
             next.draft.append(&searcher.space().plan);

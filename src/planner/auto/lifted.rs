@@ -1,0 +1,60 @@
+//! The paper's planner as a member of the portfolio.
+
+use super::race::{Metered, Race};
+use crate::limits::Budget;
+use crate::planner::Lifted;
+use crate::planner::lifted::PlanSpace;
+use crate::planner::outcome::End;
+use crate::search::{Halt, Searcher, Statistics};
+use crate::task::Task;
+
+/// Whether lifted search is worth a try although the task may be grounded. On a larger task, its
+/// analysis and its first plans cost more than grounding does, and it hardly ever wins.
+pub(super) fn suits(task: &Task) -> bool {
+    task.start.len() + 4 * task.operators.len() <= 250
+}
+
+pub(super) struct LiftedMember<'a> {
+    searcher: Searcher<PlanSpace<'a, ()>>,
+    race: &'a Race,
+    gave_up: bool,
+}
+
+impl<'a> LiftedMember<'a> {
+    pub fn new(
+        lifted: &'a Lifted,
+        observer: &'a mut (),
+        budget: &Budget,
+        race: &'a Race,
+    ) -> Result<Self, End> {
+        Ok(Self { searcher: lifted.searcher(budget, observer)?, race, gave_up: false })
+    }
+
+    /// A search that had to pass plans over drops out, as another may still have an answer.
+    pub fn turn(&mut self, allowance: u64) -> Result<(), End> {
+        if !self.gave_up {
+            match self.race.run(&mut self.searcher, allowance)? {
+                Halt::Paused => {}
+                halt => match self.searcher.space().end(halt) {
+                    End::Incomplete(_) => self.gave_up = true,
+                    end => return Err(end),
+                },
+            }
+        }
+        Ok(())
+    }
+
+    /// Searches to the end, with no other member.
+    pub fn finish(&mut self) -> End {
+        let halt = self.race.run(&mut self.searcher, u64::MAX);
+        halt.map_or_else(|end| end, |halt| self.searcher.space().end(halt))
+    }
+}
+
+impl Metered for PlanSpace<'_, ()> {
+    /// A deeper plan has more steps and links to look through for threats.
+    fn work(&self, statistics: Statistics) -> u64 {
+        let depth = u64::from(statistics.max_depth);
+        statistics.generated.saturating_mul(100 + depth * depth / 64)
+    }
+}
