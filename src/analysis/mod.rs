@@ -7,6 +7,8 @@ mod meter;
 mod mutex;
 mod parameter_domains;
 mod relaxed;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use bits::{Bits, has, members};
 pub(crate) use goal_order::GoalOrder;

@@ -108,8 +108,9 @@ impl Pairs {
                     || !action.effects.is_empty()
                     || watched.any(|literal| self.grown[literal.index()] > applied[at]);
                 if stale && (applied[at] > 0 || self.allow(task, &action.precondition)) {
-                    let rows = action.precondition.len() + action.adds.len();
-                    meter.spend(row_work * (rows + 4 * action.effects.len()))?;
+                    let (effects, adds) = (action.effects.len(), action.adds.len());
+                    let rows = action.precondition.len() + adds + 4 * effects;
+                    meter.spend(row_work * rows + effects * effects / 8)?;
                     applied[at] = self.now;
                     self.apply(task, action, &mut buffers);
                 }

@@ -64,7 +64,7 @@ named! {
         StaticTables = "static-tables",
         /// A variable whose domain has one object counts as bound.
         Singletons = "singletons",
-        /// On a small task, `auto` tries the paper's lifted planner first, and keeps it running.
+        /// `auto` tries the paper's planner first on a task that is small, or slow to ground.
         Lifted = "lifted",
         /// `auto` grounds the task. Without this it is the paper's planner, and those below are off.
         Grounding = "grounding",
@@ -79,6 +79,8 @@ named! {
         RelaxedPlans = "relaxed-plans",
         /// Several ground strategies take turns, and not just the first.
         Portfolio = "portfolio",
+        /// Complete ground searches for all goals at once run beside the stages, or without them.
+        WholePlans = "whole-plans",
         /// Goals are also planned for one after another, each time committing to the plan so far.
         Stages = "stages",
         /// A stage's goal waits for those whose plans would be sure to undo it.
@@ -87,7 +89,7 @@ named! {
         Subgoals = "subgoals",
         /// A stage may put its steps anywhere in the plan so far, and not only after it.
         Insertion = "insertion",
-        /// Steps that a finished ground plan can do without are dropped.
+        /// A finished ground plan loses its needless steps, and each goal is planned for once more.
         Shortening = "shortening",
     }
 }

@@ -1,5 +1,6 @@
-//! The lifted planner, through the public API.
+//! The planner, through the public API.
 
+mod auto;
 mod parameter_domains;
 mod partial_plan;
 #[cfg(feature = "cli")]

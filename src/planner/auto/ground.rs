@@ -1,5 +1,6 @@
 //! A task made ready for ground search.
 
+use super::polish::polish;
 use super::race::{Race, Turn};
 use super::space::GroundSpace;
 use crate::analysis::{
@@ -12,9 +13,6 @@ use crate::planner::{Options, Technique};
 use crate::search::{Halt, Settings};
 use crate::strategy::ground::{FlawOrder, GroundStrategy, Heuristic};
 use crate::task::Task;
-
-/// Enough to ground some two million actions, in a few seconds.
-const GROUNDING_WORK: u64 = 150_000_000;
 
 /// The heuristic, its weight, the flaw order, and whether threats go first.
 const STRATEGIES: [(Heuristic, u32, FlawOrder, bool); 5] = [
@@ -38,14 +36,15 @@ pub(super) struct Ground<'a> {
 }
 
 impl<'a> Ground<'a> {
-    /// `None` if the task is too large to ground, or creates objects. Fails if a limit is reached,
-    /// or if the analysis shows that there is no plan.
+    /// `None` if the task is too large to ground in `bound` units, or creates objects. Fails if a
+    /// limit is reached, or if the analysis shows that there is no plan.
     pub fn new(
         task: &'a Task,
         options: &'a Options,
+        bound: u64,
         budget: &'a Budget,
     ) -> Result<Option<Self>, End> {
-        let Some(mut ground) = fitting(GroundTask::new(task, GROUNDING_WORK, budget))? else {
+        let Some(mut ground) = fitting(GroundTask::new(task, bound, budget))? else {
             return Ok(None);
         };
         let unsolvable = |reason: &str| End::Unsolvable(reason.into());
@@ -90,7 +89,15 @@ impl<'a> Ground<'a> {
         }
         let threats_first = threats_first || !self.propagates();
         let looks_ahead = self.uses(Technique::ForcedThreats);
-        GroundStrategy { heuristic, weight, flaws, threats_first, looks_ahead, seed }
+        GroundStrategy {
+            heuristic,
+            weight,
+            flaws,
+            threats_first,
+            looks_ahead,
+            seed,
+            most_steps: usize::MAX,
+        }
     }
 
     fn propagates(&self) -> bool {
@@ -114,15 +121,21 @@ impl<'a> Ground<'a> {
         }
         let mut searcher = GroundSpace::searcher(plan, strategy, &self.costs, &self.settings);
         Box::new(move |allowance| match race.run(&mut searcher, allowance)? {
-            Halt::Solved => Err(self.solution(Draft::from(&searcher.space().plan))?),
+            Halt::Solved => {
+                let space = searcher.space();
+                Err(self.solution(Draft::from(&space.plan), space.spent(), race)?)
+            }
             Halt::Exhausted => exhausted(),
             _ => Ok(()),
         })
     }
 
-    pub fn solution(&self, mut draft: Draft) -> Result<End, Stop> {
+    /// The answer for a plan that took `spent` units of work to find.
+    pub fn solution(&self, mut draft: Draft, spent: u64, race: &Race) -> Result<End, Stop> {
         if self.uses(Technique::Shortening) {
             draft.drop_redundant(&self.model, &self.goals, self.budget)?;
+            // Whatever cuts this short, the plan stands.
+            _ = polish(self, race, &mut draft, spent);
         }
         Ok(End::Solved(self.join(&draft, &self.goals)?.complete(self.task)))
     }

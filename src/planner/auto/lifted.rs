@@ -8,8 +8,8 @@ use crate::planner::outcome::End;
 use crate::search::{Halt, Searcher, Statistics};
 use crate::task::Task;
 
-/// Whether lifted search is worth a try although the task may be grounded. On a larger task, its
-/// analysis and its first plans cost more than grounding does, and it hardly ever wins.
+/// Whether lifted search is worth a try before any grounding. On a larger task, its analysis and
+/// its first plans often cost more than grounding does, and it seldom wins.
 pub(super) fn suits(task: &Task) -> bool {
     task.start.len() + 4 * task.operators.len() <= 250
 }

@@ -1,11 +1,12 @@
 //! The `auto` preset: a portfolio of searches in plan space.
 //!
-//! The paper's lifted planner goes first, for as long as it takes to settle a small task. Then the
-//! task is [`ground`]ed. Each thread plans in [`stages`], and between stages gives turns to its
-//! complete searches, the lifted one among them, until one search wins the [`race`].
+//! The paper's [`lifted`] planner goes first on a task that is small, or slow to [`ground`]. Then
+//! each thread plans in [`stages`], and between stages gives turns to its complete searches, until
+//! one search wins the [`race`].
 
 mod ground;
 mod lifted;
+mod polish;
 mod race;
 mod space;
 mod stage;
@@ -23,6 +24,10 @@ use std::time::Instant;
 
 /// The work of lifted search before the task is grounded: a few thousand plans.
 const LIFTED_HEAD_START: u64 = 650_000;
+
+/// Bounds on grounding, in its own units: enough for about 200,000 actions, and for two million.
+const QUICK_GROUNDING: u64 = 15_000_000;
+const FULL_GROUNDING: u64 = 150_000_000;
 
 /// The work that complete searches have their share of before the first stage.
 const WHOLE_HEAD_START: u64 = 200_000;
@@ -56,20 +61,26 @@ pub(super) fn search(task: &Task, options: &Options, budget: &Budget) -> (End, S
 /// Either finishes the race, or fails with the answer to finish it with.
 fn run(task: &Task, options: &Options, budget: &Budget, race: &Race) -> Result<(), End> {
     let prepare = || Lifted::new(task, options, budget);
-    let goes_first = options.uses(Technique::Lifted, true) && lifted::suits(task);
-    let early = match goes_first.then(prepare) {
+    let ground = |bound| {
+        Ground::new(task, options, bound, budget).map_err(|end| match end {
+            // The lifted analysis can often name the condition that is at fault.
+            End::Unsolvable(_) if let Err(why @ End::Unsolvable(_)) = prepare() => why,
+            end => end,
+        })
+    };
+    let (tries_lifted, is_small) = (options.uses(Technique::Lifted, true), lifted::suits(task));
+    let quick = if tries_lifted && !is_small { ground(QUICK_GROUNDING)? } else { None };
+    let early = match (tries_lifted && quick.is_none()).then(prepare) {
         None | Some(Err(End::Incomplete(_))) => None,
         Some(lifted) => Some(lifted?),
     };
     let mut observer = ();
     let member = early.as_ref().map(|it| LiftedMember::new(it, &mut observer, budget, race));
     let mut member = member.transpose()?;
-    member.iter_mut().try_for_each(|member| member.turn(LIFTED_HEAD_START))?;
-    let ground = Ground::new(task, options, budget).map_err(|end| match end {
-        // The lifted analysis can often name the condition that is at fault.
-        End::Unsolvable(_) if !goes_first && let Err(why @ End::Unsolvable(_)) = prepare() => why,
-        end => end,
-    })?;
+    if let Some(member) = &mut member {
+        member.turn(if is_small { LIFTED_HEAD_START } else { 10 * LIFTED_HEAD_START })?;
+    }
+    let ground = if quick.is_some() { quick } else { ground(FULL_GROUNDING)? };
     match (&ground, &mut member) {
         (Some(ground), member) => run_side_by_side(ground, member.as_mut(), options, race),
         (None, Some(member)) => race.finish(member.finish()),
@@ -93,7 +104,11 @@ fn run_side_by_side(
 ) {
     let threads = options.threads.clamp(1, MAX_THREADS);
     let mut teams: Vec<_> = (0..threads).map(|_| Members::default()).collect();
-    let wholes = if ground.uses(Technique::Portfolio) { WHOLE_SHARES.len() } else { 1 };
+    let wholes = match ground.uses(Technique::Portfolio) {
+        _ if ground.uses(Technique::Stages) && !ground.uses(Technique::WholePlans) => 0,
+        true => WHOLE_SHARES.len(),
+        false => 1,
+    };
     for (number, &share) in WHOLE_SHARES[..wholes].iter().enumerate() {
         let search = ground.whole_search(ground.strategy(number, 0), race);
         teams[number % threads].add(search, share);
@@ -128,7 +143,7 @@ fn run_thread(
     if ground.uses(Technique::Stages) {
         members.keep_pace(WHOLE_HEAD_START)?;
         let draft = Stages::new(ground, race, members, number, seed).run()?;
-        return Err(ground.solution(draft)?);
+        return Err(ground.solution(draft, members.work(), race)?);
     }
     while !members.is_empty() {
         race.plans_left()?;

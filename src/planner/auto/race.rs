@@ -101,6 +101,10 @@ impl<'a> Members<'a> {
         self.members.is_empty()
     }
 
+    pub fn work(&self) -> u64 {
+        self.work
+    }
+
     /// Gives each search its share of some more work.
     pub fn keep_pace(&mut self, work: u64) -> Result<(), End> {
         self.work += work;

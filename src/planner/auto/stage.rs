@@ -37,7 +37,8 @@ impl<'a> Stage<'a, '_> {
         Ok(self.ground.model.costs(state, protected))
     }
 
-    fn spend(&mut self, work: u64) -> Result<(), End> {
+    /// Counts work, and lets the complete searches have their share.
+    pub fn spend(&mut self, work: u64) -> Result<(), End> {
         self.ground.budget.check()?;
         self.race.plans_left()?;
         self.members.keep_pace(work)
@@ -118,6 +119,31 @@ impl<'a> Stage<'a, '_> {
             failures += 1;
         }
         Ok(None)
+    }
+
+    /// Plans for a goal at the price of protected ones, and wins those back if it can: best in
+    /// the same search, and otherwise in the next. `costs` protect nothing.
+    pub fn overrule(
+        &mut self,
+        base: &Commitment,
+        protected: &[ConditionId],
+        goal: ConditionId,
+        costs: &Costs,
+    ) -> Result<Option<Commitment>, End> {
+        let Some(next) = self.approach(base, &[], goal, costs)? else { return Ok(None) };
+        let (kept, mut wanted): (Vec<_>, Vec<_>) =
+            protected.iter().partition(|&&literal| next.state.contains(literal));
+        if wanted.is_empty() {
+            return Ok(Some(next));
+        }
+        wanted.push(goal);
+        let costs = self.costs(&base.state, &kept)?;
+        if let Some(together) = self.append(base, &kept, &wanted, &costs)? {
+            return Ok(Some(together));
+        }
+        wanted.extend(kept);
+        let costs = self.costs(&next.state, &[])?;
+        Ok(self.append(&next, &[], &wanted, &costs)?.or(Some(next)))
     }
 
     /// Searches below a plan that starts where `base` ends.

@@ -16,7 +16,7 @@ use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
 
 /// The work that one search of the first attempt may take.
-const FIRST_ALLOWANCE: u64 = 300_000;
+const FIRST_ALLOWANCE: u64 = 100_000;
 
 /// How many goals are tried at one point before the attempt is given up.
 const GOALS_TRIED: usize = 3;
@@ -51,7 +51,7 @@ enum Tactic {
     Insert,
     Append,
     /// Append, and let established goals be undone.
-    Override,
+    Overrule,
 }
 
 impl<'a, 'm> Stages<'a, 'm> {
@@ -80,7 +80,7 @@ impl<'a, 'm> Stages<'a, 'm> {
                 return Ok(draft);
             }
             self.attempt += 1;
-            self.stage.allowance += FIRST_ALLOWANCE / 8;
+            self.stage.allowance += FIRST_ALLOWANCE / 12;
         }
     }
 
@@ -126,13 +126,13 @@ impl<'a, 'm> Stages<'a, 'm> {
         mut is_new: impl FnMut(&Commitment) -> bool,
     ) -> Result<Option<(Commitment, Standing)>, End> {
         for &place in standing.ready.iter().take(GOALS_TRIED) {
-            for tactic in [Tactic::Insert, Tactic::Append, Tactic::Override] {
+            for tactic in [Tactic::Insert, Tactic::Append, Tactic::Overrule] {
                 let goal = self.stage.ground.goals[place];
                 if let Some(next) = self.establish(tactic, goal, base, standing)?
                     && is_new(&next)
                     && let Some(standing) = self.standing(&next)?
                 {
-                    self.urgency[place] += u32::from(tactic == Tactic::Override);
+                    self.urgency[place] += u32::from(tactic == Tactic::Overrule);
                     return Ok(Some((next, standing)));
                 }
             }
@@ -156,9 +156,9 @@ impl<'a, 'm> Stages<'a, 'm> {
                 Ok(next)
             }
             Tactic::Append if !is_blocked => self.stage.approach(base, protected, goal, guarded),
-            Tactic::Override if !protected.is_empty() => {
+            Tactic::Overrule if !protected.is_empty() => {
                 let costs = free.clone().map_or_else(|| self.stage.costs(&base.state, &[]), Ok)?;
-                self.stage.approach(base, &[], goal, &costs)
+                self.stage.overrule(base, protected, goal, &costs)
             }
             _ => Ok(None),
         }

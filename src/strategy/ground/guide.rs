@@ -69,16 +69,17 @@ impl<'a> Guide<'a> {
         };
         self.estimator.work += 60 + 6 * self.repairs.len() as u64 + plan.link_words();
         for &(repair, cost) in &self.repairs {
-            let (value, tie) =
-                self.rank(plan, repair, plus(estimate, cost).saturating_sub(replaced));
-            visit(repair, value, tie);
+            let estimate = plus(estimate, cost).saturating_sub(replaced);
+            if let Some((value, tie)) = self.rank(plan, repair, estimate) {
+                visit(repair, value, tie);
+            }
         }
         true
     }
 
     /// Ties go to the plan with the least effort left: by the estimate, then by open conditions.
     #[inline]
-    fn rank(&self, plan: &GroundPlan, repair: Refinement, estimate: u32) -> (u32, u32) {
+    fn rank(&self, plan: &GroundPlan, repair: Refinement, estimate: u32) -> Option<(u32, u32)> {
         let relaxation = &plan.model.relaxation;
         let (steps, opened, luck) = match repair {
             Refinement::Establish { way, .. } => {
@@ -92,8 +93,11 @@ impl<'a> Guide<'a> {
         };
         let left = estimate.saturating_sub(steps);
         let open = (plan.open_conditions().len() + opened).min(1023) as u32;
-        let value = plan.len() as u32 + steps + left * self.strategy.weight;
-        (value, left.min(1023) << 16 | open << 6 | (luck % 64) as u32)
+        let (steps, luck) = (plan.len() as u32 + steps, luck as u32);
+        let bias = (luck >> 6) % (1 + (self.strategy.seed % 4) as u32);
+        let value = steps + left * self.strategy.weight + bias;
+        let is_short = (steps + left / 2) as usize <= self.strategy.most_steps;
+        is_short.then_some((value, left.min(1023) << 16 | open << 6 | (luck % 64)))
     }
 
     /// `None` if some open condition cannot be established.

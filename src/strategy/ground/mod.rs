@@ -29,6 +29,8 @@ pub(crate) struct GroundStrategy {
     pub threats_first: bool,
     /// Whether links that would be broken for certain are ruled out before they are made.
     pub looks_ahead: bool,
-    /// Shuffles new steps of equal rank, unless it is zero.
+    /// Unless it is zero, each new step gets a small bias in rank that this picks.
     pub seed: u64,
+    /// Plans that look set to have more steps than this are passed over.
+    pub most_steps: usize,
 }
