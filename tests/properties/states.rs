@@ -153,7 +153,7 @@ impl RandomTask {
         let mut perform = |part, binding| self.perform(part, before, binding, kept, added);
         match effect {
             Formula::Atom(predicate, args) => {
-                drop(added.insert(ground(*predicate, args, &binding)))
+                added.insert(ground(*predicate, args, &binding));
             }
             Formula::Not(part) => {
                 let Formula::Atom(predicate, args) = &**part else { unreachable!("{effect}") };
