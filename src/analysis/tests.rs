@@ -85,11 +85,17 @@ fn only_reachable_and_relevant_actions_are_kept_and_static_atoms_go() {
 }
 
 #[test]
-fn an_atom_that_matches_two_conjuncts_gives_each_binding_once() {
+fn one_atom_may_match_two_conjuncts() {
     let actions = "(:action take :parameters (?x) :precondition (down ?x) :effect (held ?x))
-        (:action pair :parameters (?x ?y) :precondition (and (held ?x) (held ?y)) :effect (free))";
-    let case = Case::new(actions, "(down a) (down b)", "(free)");
+        (:action pair :parameters (?x ?y) :precondition (and (held ?x) (held ?y)) :effect (on ?x ?y))";
+    let case = Case::new(actions, "(down a) (down b)", "(exists (?x ?y) (on ?x ?y))");
     assert_eq!(case.actions()[..5], ["pair a a", "pair a b", "pair b a", "pair b b", "take a"]);
+}
+
+#[test]
+fn actions_that_come_to_the_same_are_kept_once() {
+    let case = Case::new("(:action go :parameters (?x ?y) :effect (at ?x))", "", "(at b)");
+    assert_eq!(case.actions(), ["go b a"]);
 }
 
 #[test]

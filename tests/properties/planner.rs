@@ -209,6 +209,22 @@ fn every_part_of_the_portfolio_tells_the_truth() {
     }
 }
 
+/// The complete searches would settle these tasks before the first stage.
+#[test]
+fn stages_alone_find_valid_plans() {
+    for round in 0..3 {
+        let answers = for_each_task(|case| {
+            let mut options = preset(Preset::Auto, 2000);
+            options.without = vec![Technique::Lifted, Technique::WholePlans];
+            options.without.extend([Technique::Shortening, Technique::Mutexes].iter().take(round));
+            options.seed = case.seed;
+            let status = solve(case, &options)?.status;
+            Ok(case.truth.shortest.map(|_| status == Status::Solved))
+        });
+        assert_share(90, "solvable tasks are solved in stages", answers.into_iter().flatten());
+    }
+}
+
 #[test]
 fn parameter_domains_keep_every_reachable_binding() {
     let answers = for_each_task(|Case { model, truth, task, .. }| {

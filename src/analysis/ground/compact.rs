@@ -8,6 +8,7 @@ use super::reach::Reached;
 use super::{Action, ConditionId, ConditionalEffect, Conjunction, GroundTask};
 use crate::analysis::Bits;
 use crate::analysis::meter::{Abandoned, Meter};
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 pub(super) fn compact(reached: Reached, meter: &mut Meter) -> Result<GroundTask, Abandoned> {
     let Reached { atoms, formulas, mut instances, goal } = reached;
@@ -27,6 +28,20 @@ pub(super) fn compact(reached: Reached, meter: &mut Meter) -> Result<GroundTask,
     let mut relevance = Relevance::new(&atoms, formulas);
     let useful = relevance.spread(goal.as_deref().unwrap_or(&[]), &instances, meter)?;
     relevance.into_task(atoms, instances, &useful, goal, meter)
+}
+
+/// Keeps the first of actions that differ only in arguments that make no difference.
+fn drop_twins(actions: &mut Vec<Action>, meter: &mut Meter) -> Result<(), Abandoned> {
+    meter.hold(80 * actions.len())?;
+    let mut seen = FxHashSet::with_capacity_and_hasher(actions.len(), FxBuildHasher);
+    let mut is_first = Vec::with_capacity(actions.len());
+    for Action { precondition, adds, deletes, effects, .. } in actions.iter() {
+        meter.spend(2)?;
+        is_first.push(seen.insert((precondition, adds, deletes, effects)));
+    }
+    let mut is_first = is_first.into_iter();
+    actions.retain(|_| is_first.next() == Some(true));
+    Ok(())
 }
 
 struct Simplifier {
@@ -233,6 +248,7 @@ impl Relevance {
                 actions.push(self.action(instance));
             }
         }
+        drop_twins(&mut actions, meter)?;
         let mut start = Bits::new(self.literals.len());
         for (number, literal) in self.literals.iter().enumerate() {
             let (atom, positive) = literal.as_literal().expect("a literal");

@@ -41,7 +41,7 @@ pub(crate) struct Action {
 
 /// Sets one atom. An action has at most one effect that adds a given literal, and never adds and
 /// deletes a literal in the same state.
-#[derive(Debug)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 pub(crate) struct ConditionalEffect {
     pub condition: Conjunction,
     /// What confrontation asks for. `None` if it can never hold, or if nothing is deleted.

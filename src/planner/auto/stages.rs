@@ -15,7 +15,7 @@ use crate::planner::outcome::End;
 use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
 
-/// The work that one search of the first attempt may take.
+/// The work that one search of the first attempt may take on a small task.
 const FIRST_ALLOWANCE: u64 = 100_000;
 
 /// How many goals are tried at one point before the attempt is given up.
@@ -65,7 +65,7 @@ impl<'a, 'm> Stages<'a, 'm> {
     ) -> Self {
         let strategy = ground.strategy(0, 0);
         Self {
-            stage: Stage { ground, race, members, strategy, allowance: FIRST_ALLOWANCE },
+            stage: Stage { ground, race, members, strategy, allowance: 0 },
             random: fastrand::Rng::with_seed(seed.wrapping_add(thread as u64)),
             attempt: thread,
             urgency: vec![0; ground.goals.len()],
@@ -80,14 +80,22 @@ impl<'a, 'm> Stages<'a, 'm> {
                 return Ok(draft);
             }
             self.attempt += 1;
-            self.stage.allowance += FIRST_ALLOWANCE / 12;
         }
+    }
+
+    /// The work that one search may take. Many short searches suit some tasks and a few long ones
+    /// others, so every fourth attempt is far more patient.
+    fn allowance(&self) -> u64 {
+        let usual = FIRST_ALLOWANCE + FIRST_ALLOWANCE / 12 * self.attempt as u64;
+        let patience = if self.attempt % 4 == 3 { 12 } else { 1 };
+        patience * usual + self.stage.ground.model.relaxation.size()
     }
 
     fn attempt(&mut self) -> Result<Option<Draft>, End> {
         let (ground, is_first) = (self.stage.ground, self.attempt == 0);
         let seed = if is_first { 0 } else { self.random.u64(..) };
         self.stage.strategy = ground.strategy(self.attempt, seed);
+        self.stage.allowance = self.allowance();
         let inserts = ground.uses(Technique::Insertion) && (is_first || self.random.bool());
         self.insertions_left = if inserts { INSERTION_FAILURES } else { 0 };
         let mut bias = || if is_first { 100 } else { self.random.u64(100..200) };
