@@ -6,34 +6,45 @@ use crate::planner::Lifted;
 use crate::planner::lifted::PlanSpace;
 use crate::planner::outcome::End;
 use crate::search::{Halt, Searcher, Statistics};
-use crate::task::Task;
+use crate::task::{Condition, Task};
 
-/// Whether lifted search is worth a try before any grounding. On a larger task, its analysis and
-/// its first plans often cost more than grounding does, and it seldom wins.
+/// Up to this [`size`], lifted search is worth a try before any grounding. On a larger task, its
+/// analysis and its first plans often cost more than grounding does, and it seldom wins.
+const SMALL: u64 = 250;
+
+fn size(task: &Task) -> u64 {
+    let goals = if let Condition::And(goals) = &task.goal.precondition { goals.len() } else { 1 };
+    (task.start.len() + 4 * (task.operators.len() + goals)) as u64
+}
+
 pub(super) fn suits(task: &Task) -> bool {
-    task.start.len() + 4 * task.operators.len() <= 250
+    size(task) <= SMALL
 }
 
 pub(super) struct LiftedMember<'a> {
     searcher: Searcher<PlanSpace<'a, ()>>,
     race: &'a Race,
+    /// How many times as much a plan costs as on a small task.
+    slowness: u64,
     gave_up: bool,
 }
 
 impl<'a> LiftedMember<'a> {
     pub fn new(
+        task: &Task,
         lifted: &'a Lifted,
         observer: &'a mut (),
         budget: &Budget,
         race: &'a Race,
     ) -> Result<Self, End> {
-        Ok(Self { searcher: lifted.searcher(budget, observer)?, race, gave_up: false })
+        let slowness = (size(task) / SMALL).pow(2).max(1);
+        Ok(Self { searcher: lifted.searcher(budget, observer)?, race, slowness, gave_up: false })
     }
 
     /// A search that had to pass plans over drops out, as another may still have an answer.
     pub fn turn(&mut self, allowance: u64) -> Result<(), End> {
         if !self.gave_up {
-            match self.race.run(&mut self.searcher, allowance)? {
+            match self.race.run(&mut self.searcher, allowance / self.slowness)? {
                 Halt::Paused => {}
                 halt => match self.searcher.space().end(halt) {
                     End::Incomplete(_) => self.gave_up = true,

@@ -75,7 +75,7 @@ fn run(task: &Task, options: &Options, budget: &Budget, race: &Race) -> Result<(
         Some(lifted) => Some(lifted?),
     };
     let mut observer = ();
-    let member = early.as_ref().map(|it| LiftedMember::new(it, &mut observer, budget, race));
+    let member = early.as_ref().map(|it| LiftedMember::new(task, it, &mut observer, budget, race));
     let mut member = member.transpose()?;
     if let Some(member) = &mut member {
         member.turn(if is_small { LIFTED_HEAD_START } else { 10 * LIFTED_HEAD_START })?;
@@ -86,7 +86,7 @@ fn run(task: &Task, options: &Options, budget: &Budget, race: &Race) -> Result<(
         (None, Some(member)) => race.finish(member.finish()),
         (None, None) => {
             let (lifted, mut observer) = (prepare()?, ());
-            let mut member = LiftedMember::new(&lifted, &mut observer, budget, race)?;
+            let mut member = LiftedMember::new(task, &lifted, &mut observer, budget, race)?;
             race.finish(member.finish());
             options.release(member);
         }
