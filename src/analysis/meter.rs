@@ -31,7 +31,7 @@ impl<'a> Meter<'a> {
         if self.spent < self.next_check {
             return Ok(());
         }
-        self.next_check = self.spent + Self::CHECK_EVERY;
+        self.next_check = self.bound.min(self.spent + Self::CHECK_EVERY);
         if self.spent > self.bound {
             return Err(Abandoned::Unfit);
         }

@@ -22,12 +22,10 @@ use race::{Members, Race};
 use stages::Stages;
 use std::time::Instant;
 
-/// The work of lifted search before the task is grounded: a few thousand plans.
-const LIFTED_HEAD_START: u64 = 650_000;
-
-/// Bounds on grounding, in its own units: enough for about 200,000 actions, and for two million.
-const QUICK_GROUNDING: u64 = 15_000_000;
-const FULL_GROUNDING: u64 = 150_000_000;
+/// Lifted search and grounding take turns, as either may be far cheaper than the other. Each round
+/// has the work of lifted search so far, and the bound on grounding in its own units: hundreds of
+/// plans and 200 actions, thousands and 400,000, tens of thousands and two million.
+const ROUNDS: [(u64, u64); 3] = [(50_000, 12_000), (650_000, 25_000_000), (6_000_000, 150_000_000)];
 
 /// The work that complete searches have their share of before the first stage.
 const WHOLE_HEAD_START: u64 = 200_000;
@@ -61,26 +59,34 @@ pub(super) fn search(task: &Task, options: &Options, budget: &Budget) -> (End, S
 /// Either finishes the race, or fails with the answer to finish it with.
 fn run(task: &Task, options: &Options, budget: &Budget, race: &Race) -> Result<(), End> {
     let prepare = || Lifted::new(task, options, budget);
-    let ground = |bound| {
+    let ground_within = |bound| {
         Ground::new(task, options, bound, budget).map_err(|end| match end {
             // The lifted analysis can often name the condition that is at fault.
             End::Unsolvable(_) if let Err(why @ End::Unsolvable(_)) = prepare() => why,
             end => end,
         })
     };
-    let (tries_lifted, is_small) = (options.uses(Technique::Lifted, true), lifted::suits(task));
-    let quick = if tries_lifted && !is_small { ground(QUICK_GROUNDING)? } else { None };
-    let early = match (tries_lifted && quick.is_none()).then(prepare) {
+    // Lifted search takes part in the rounds from this one on.
+    let first_round = match options.uses(Technique::Lifted, true) {
+        true if lifted::suits(task) => 0,
+        true => ROUNDS.len() - 1,
+        false => ROUNDS.len(),
+    };
+    let (skipped, rounds) = ROUNDS.split_at(first_round);
+    let mut ground = skipped.last().map_or(Ok(None), |&(_, bound)| ground_within(bound))?;
+    let early = match (ground.is_none() && !rounds.is_empty()).then(prepare) {
         None | Some(Err(End::Incomplete(_))) => None,
         Some(lifted) => Some(lifted?),
     };
     let mut observer = ();
     let member = early.as_ref().map(|it| LiftedMember::new(task, it, &mut observer, budget, race));
     let mut member = member.transpose()?;
-    if let Some(member) = &mut member {
-        member.turn(if is_small { LIFTED_HEAD_START } else { 10 * LIFTED_HEAD_START })?;
+    for &(allowance, bound) in rounds {
+        if ground.is_none() {
+            member.iter_mut().try_for_each(|member| member.turn(allowance))?;
+            ground = ground_within(bound)?;
+        }
     }
-    let ground = if quick.is_some() { quick } else { ground(FULL_GROUNDING)? };
     match (&ground, &mut member) {
         (Some(ground), member) => run_side_by_side(ground, member.as_mut(), options, race),
         (None, Some(member)) => race.finish(member.finish()),

@@ -11,7 +11,7 @@ use crate::strategy::ground::GroundStrategy;
 const ALLOWANCE: u64 = 100_000;
 
 /// Polishing takes half of the work that finding the plan did, within these bounds.
-const LEAST_WORK: u64 = 100_000;
+const LEAST_WORK: u64 = 50_000;
 const MOST_WORK: u64 = 20_000_000;
 
 /// Takes out the steps that serve just one goal, and refines what is left until that goal is
