@@ -93,8 +93,8 @@ def main() -> None:
         log.seek(0)
         results = [Result(**json.loads(line)) for line in log]
         done = {(result.problem, result.planner) for result in results}
-        todo = [(problem, planner) for problem in tasks for planner in args.planners if (problem, planner) not in done]
-        for result in pool.map(lambda job: attempt(tasks[job[0]], *job), todo):
+        jobs = [(problem, planner) for problem in tasks for planner in args.planners if (problem, planner) not in done]
+        for result in pool.map(lambda job: attempt(tasks[job[0]], *job), jobs):
             print(json.dumps(asdict(result)), file=log, flush=True)
             results.append(result)
     report([result for result in results if result.problem in tasks], list(tasks))

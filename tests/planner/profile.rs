@@ -48,5 +48,5 @@ fn a_flame_graph_names_the_planners_functions() {
         file.display()
     ));
     assert!(String::from_utf8_lossy(&output.stdout).contains("threat detection"));
-    assert!(std::fs::read_to_string(file).unwrap().contains("best_first::run_until_full"));
+    assert!(std::fs::read_to_string(file).unwrap().contains("run_until_full (best_first)"));
 }

@@ -47,6 +47,7 @@ impl FlameGraph {
         let mut options = flamegraph::Options::default();
         options.title = title.to_owned();
         options.deterministic = true;
+        options.text_truncate_direction = flamegraph::TextTruncateDirection::Right;
         let mut svg = Vec::new();
         self.0
             .iter()
@@ -74,7 +75,7 @@ fn tidy(frames: &mut Frames, root: &str) {
     frames.frames = vec![symbols];
 }
 
-/// `file::function`, without module paths and type parameters.
+/// `function (file)`, without module paths and type parameters. A narrow box shows the start.
 fn short_name(full: &str, file: Option<&str>) -> String {
     let mut depth = 0_i32;
     let outside_brackets = full.chars().filter(|&c| {
@@ -84,12 +85,12 @@ fn short_name(full: &str, file: Option<&str>) -> String {
     let path: String = outside_brackets.collect();
     let function = path.rsplit("::").find(|part| !part.is_empty()).unwrap_or(full);
     file.filter(|&file| file != "mod")
-        .map_or_else(|| function.into(), |file| format!("{file}::{function}"))
+        .map_or_else(|| function.into(), |file| format!("{function} ({file})"))
 }
 
 #[test]
 fn names_lose_their_paths_and_type_parameters() {
     let method = "zpop::plan::<impl zpop::plan::WorkingPlan>::refine<zpop::a::B<()>>";
-    assert_eq!(short_name(method, Some("refinement")), "refinement::refine");
+    assert_eq!(short_name(method, Some("refinement")), "refine (refinement)");
     assert_eq!(short_name("<a::B<O> as c::Space>::enter", None), "enter");
 }
