@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 from statistics import median
 
-from peers import ROOT, print_table, program, run, zpop_result
+from peers import ROOT, Command, print_table, program, run, zpop_result
 
 ROUNDS = 7
 OPTIONS = "--preset paper --search best-first --max-plans 1000000 --format json"
@@ -26,7 +26,7 @@ def padded_trains3(objects: int) -> tuple[str, str]:
 def row(name: str, text: str, options: str) -> list[str]:
     with tempfile.NamedTemporaryFile("w", suffix=".pddl") as file:
         Path(file.name).write_text(text)
-        command = [program("ZPOP"), "solve", file.name, *f"{OPTIONS} {options}".split()]
+        command: Command = [program("ZPOP"), "solve", file.name, *f"{OPTIONS} {options}".split()]
         results = [zpop_result(run(command)) for _ in range(ROUNDS)]
     plans, plan = results[0]["stats"]["generated"], results[0]["plan"]
     seconds, peak = (median(r["stats"][key] for r in results) for key in ["search_seconds", "peak_memory_bytes"])

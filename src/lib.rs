@@ -1,5 +1,16 @@
 //! A partial-order planner after Gerevini and Schubert, *Accelerating Partial-Order Planners*
 //! (JAIR 5, 1996).
+//!
+//! | to | use |
+//! |---|---|
+//! | read or build a task | [`Task::parse`], [`Reader`], [`TaskBuilder`] |
+//! | find a plan, within limits | [`solve`] and [`Options`]; [`Cancel`] and [`Progress`] from another thread |
+//! | walk, check or draw a plan | [`Plan`] |
+//! | see parameter domains | [`analyze`] |
+//! | refine a plan yourself | [`PartialPlan`] |
+//! | plug in a strategy or a fact | [`RankExpression::custom`], [`FlawStrategy::custom`], [`Fact`] |
+//!
+//! With `default-features = false` the crate leaves out the command line and its dependencies.
 
 // Each module imports only from those above it.
 mod limits;
