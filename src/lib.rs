@@ -12,6 +12,9 @@
 //!
 //! With `default-features = false` the crate leaves out the command line and its dependencies.
 
+// A few hooks serve only the command line. The full build is the one that checks for dead code.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 // Each module imports only from those above it.
 mod limits;
 

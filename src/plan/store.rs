@@ -64,7 +64,6 @@ pub(crate) struct Change {
     flipped: u64,
 }
 
-#[cfg(feature = "cli")]
 impl Change {
     /// The column, the index and the flipped bits.
     pub fn parts(self) -> (usize, usize, u64) {
@@ -167,7 +166,6 @@ impl Store {
     }
 
     /// The changes of each open transaction, outermost first.
-    #[cfg(feature = "cli")]
     pub fn history(&self) -> impl Iterator<Item = &[Change]> {
         let ends = self.marks.iter().skip(1).chain([&self.end]);
         self.marks.iter().zip(ends).map(|(&start, &end)| &self.trail[start..end])

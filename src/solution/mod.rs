@@ -10,7 +10,6 @@ mod validate;
 
 pub use plan::{Link, Literal, Plan, Step};
 pub use validate::{Invalid, Valid};
-#[cfg(feature = "cli")]
 pub(crate) use {
     json::{FORMAT_VERSION, JsonPlan, serialize_cost},
     render::{Picture, escape},

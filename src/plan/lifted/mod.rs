@@ -21,7 +21,6 @@ mod establish;
 mod facts;
 mod finish;
 mod orderings;
-#[cfg(feature = "cli")]
 mod pruned;
 mod refinement;
 mod static_tables;
@@ -33,7 +32,6 @@ mod universe;
 pub(crate) use agenda::{Flaw, FlawId};
 pub(crate) use describe::Described;
 pub(crate) use establish::Ways;
-#[cfg(feature = "cli")]
 pub(crate) use pruned::Pruned;
 pub(crate) use refinement::{Foresight, Refinement, Repair};
 pub(crate) use tables::{Pruning, Tables};
@@ -183,13 +181,11 @@ impl<'t> WorkingPlan<'t> {
     }
 
     /// What each refinement since the first plan changed.
-    #[cfg(feature = "cli")]
     pub fn history(&self) -> impl Iterator<Item = &[Change]> {
         self.store.history()
     }
 
     /// Flips the given bits of the given columns and indexes, as another plan's refinement did.
-    #[cfg(feature = "cli")]
     pub fn overwrite(&mut self, writes: &[(usize, usize, u64)]) {
         for &(column, index, bits) in writes {
             self.store.flip(Column::new(column as u32), index, bits);

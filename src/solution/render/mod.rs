@@ -8,5 +8,4 @@ mod picture;
 mod svg;
 mod text;
 
-#[cfg(feature = "cli")]
 pub(crate) use picture::{Picture, escape};

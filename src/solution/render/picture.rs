@@ -93,7 +93,6 @@ impl Plan {
 
 impl Picture<'_> {
     /// Drops the notes above a plan, so that the same plan always makes the same figure.
-    #[cfg(feature = "cli")]
     pub fn plain(self) -> Self {
         if self.plan.is_some() { Self { notes: Vec::new(), ..self } } else { self }
     }
