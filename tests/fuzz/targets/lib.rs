@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 use std::time::Duration;
-use zpop::{Diagnostic, Options, Preset, Reader, Source, Task};
+use zpop::{Diagnostic, Options, Preset, Reader, Source, Task, Technique};
 
 /// A small task that uses most of the language.
 pub static TASK: LazyLock<Task> =
@@ -32,6 +32,9 @@ pub fn read_task(bytes: &[u8]) {
         Ok((task, warnings)) => {
             warnings.iter().for_each(check);
             search(&task, |_| {});
+            search(&task, |options| {
+                (options.preset, options.without) = (Preset::Auto, vec![Technique::Lifted]);
+            });
         }
         Err(error) => check(&error),
     }
