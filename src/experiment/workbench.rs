@@ -1,7 +1,7 @@
 //! Hooks for the benchmarks in `benches/`, which time parts that the API does not show. Not API.
 
 use crate::limits::Budget;
-use crate::plan::lifted::{Described, WorkingPlan};
+use crate::plan::lifted::{Described, Size, Tables, WorkingPlan};
 use crate::planner::{Lifted, Observer, Options, Preset};
 use crate::strategy::{Choice, Chooser, FlawStrategy};
 use crate::task::Task;
@@ -29,14 +29,24 @@ pub fn with_flaw_selection(
 ) {
     let (options, budget) = (paper(max_plans), Budget::default());
     let lifted = Lifted::new(task, &options, &budget).ok().expect("the task can be searched");
-    let first = WorkingPlan::new(&lifted.tables).expect("the task can be searched");
-    // Each with the number of flaws that its parent had.
-    let mut plans = vec![(first, 0)];
-    for (parent, writes) in refinements(task, max_plans).into_iter().skip(1) {
-        let mut plan = plans[parent].0.clone();
-        plan.overwrite(&writes);
-        plans.push((plan, plans[parent].0.size().flaws));
+    /// Each plan with the number of flaws that its parent had.
+    struct Keeper<'t> {
+        tables: &'t Tables,
+        inherited: u32,
+        plans: Vec<(WorkingPlan<'t>, u32)>,
     }
+    impl Observer for Keeper<'_> {
+        fn entered(&mut self, parent: Size) {
+            self.inherited = parent.flaws;
+        }
+
+        fn chose(&mut self, described: Described, _: impl FnOnce() -> f64, _: Choice) {
+            self.plans.push((described.plan.copy_for(self.tables), self.inherited));
+        }
+    }
+    let mut keeper = Keeper { tables: &lifted.tables, inherited: 0, plans: Vec::new() };
+    lifted.search(&budget, &mut keeper);
+    let mut plans = keeper.plans;
     let mut chooser = Chooser::new(strategy, None, 0, task);
     plans.iter_mut().for_each(|(plan, _)| chooser.meet_flaws(plan, 0));
     bench(plans.len(), &mut || {
@@ -61,9 +71,8 @@ pub fn refinements(task: &Task, max_plans: u64) -> Vec<(usize, Vec<Write>)> {
     }
     impl Observer for Recorder {
         fn chose(&mut self, described: Described, _: impl FnOnce() -> f64, _: Choice) {
-            described.plan.history().fold(0, |parent, changes| {
-                let plan = (parent, changes.iter().map(|change| change.parts()).collect());
-                *self.places.entry(plan).or_insert_with_key(|plan| {
+            described.plan.history().fold(0, |parent, writes| {
+                *self.places.entry((parent, writes)).or_insert_with_key(|plan| {
                     self.plans.push(plan.clone());
                     self.plans.len() - 1
                 })

@@ -5,8 +5,20 @@ use std::ops::Range;
 
 const COLUMNS: usize = 16;
 
-/// How many cells a column can hold.
-pub(crate) const CAPACITY: usize = 1 << (u32::BITS - COLUMNS.ilog2());
+/// How many cells a column can hold, so that every address fits 32 bits.
+pub(crate) const CAPACITY: usize = 1 << 27;
+
+/// Cells are laid out in runs of this many.
+const TILE: usize = 64;
+
+/// The cells at the head of each column that have a fixed address.
+const NEAR: usize = 3 * TILE;
+
+/// The distance between those heads. The gap spreads them over the sets of the processor's cache.
+const STRIDE: usize = NEAR + 8;
+
+/// The address of a tile of zeros, which stands in for each tile that has not been written to.
+const BLANK: usize = COLUMNS * STRIDE;
 
 /// A value that fits in one cell. A cell that was never set is all zeros.
 pub(crate) trait Cell: Copy {
@@ -48,6 +60,11 @@ impl<T> Column<T> {
         Self(number, PhantomData)
     }
 
+    /// The same cells, for a reader who knows which kind of `T` it will find.
+    pub const fn cast<U>(&self) -> Column<U> {
+        Column(self.0, PhantomData)
+    }
+
     pub const fn number(&self) -> usize {
         self.0 as usize
     }
@@ -59,44 +76,66 @@ impl<T> Column<T> {
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C, packed(4))]
 pub(crate) struct Change {
-    /// The index, with the column in the four bits below it.
     address: u32,
     flipped: u64,
 }
 
-impl Change {
-    /// The column, the index and the flipped bits.
-    pub fn parts(self) -> (usize, usize, u64) {
-        (self.address as usize % COLUMNS, self.address as usize / COLUMNS, self.flipped)
-    }
-}
-
 /// Columns of 64-bit cells, changed in nested transactions.
 ///
-/// All of a plan lives in such cells, so going from one plan to another is a single loop over
-/// [`Change`]s, whatever they mean. A plan that is kept as its parent and its changes shares
-/// everything else with that parent.
-#[derive(Clone, Default)]
-pub(crate) struct Store {
-    columns: [Vec<u64>; COLUMNS],
+/// A plan lives in such cells, and the cells lie in one vector. So going from one plan to another
+/// is a single loop over [`Change`]s, whatever they mean. A plan that is kept as its parent and its
+/// changes shares everything else with that parent. The few values that nearly every transaction
+/// changes are cheaper to save whole, as a `Summary`.
+///
+/// A cell never moves. The head of each column has a place that is known when the code is compiled,
+/// which is all that most plans need. The rest is added tile by tile, and found through a table.
+#[derive(Clone)]
+pub(crate) struct Store<Summary> {
+    /// Never shorter than `BLANK + TILE`. Its length is a power of two.
+    cells: Vec<u64>,
+    /// By column, the address of each tile after the head.
+    tiles: [Vec<u32>; COLUMNS],
+    /// The address for the next tile.
+    free: usize,
     /// The first `end` entries are the open transactions' changes. The rest is room to write in.
     trail: Vec<Change>,
     end: usize,
-    /// Where on the trail each open transaction began.
-    marks: Vec<usize>,
-    /// While the store travels, the cells lag behind: they are as this much of the trail makes them.
-    lagging_at: Option<usize>,
+    /// Where on the trail each open transaction began, and the summary before it.
+    marks: Vec<(usize, Summary)>,
 }
 
-impl Store {
-    #[inline]
+impl<Summary: Copy> Store<Summary> {
+    pub fn new() -> Self {
+        Self {
+            cells: vec![0; (BLANK + TILE).next_power_of_two()],
+            tiles: Default::default(),
+            free: BLANK + TILE,
+            trail: Vec::new(),
+            end: 0,
+            marks: Vec::with_capacity(128),
+        }
+    }
+
+    /// Always in range of the cells, and so is the rest of its tile.
+    #[inline(always)]
+    fn address(&self, column: usize, index: usize) -> usize {
+        if index < NEAR {
+            return column % COLUMNS * STRIDE + index;
+        }
+        std::hint::cold_path();
+        let tile = self.tiles[column].get((index - NEAR) / TILE);
+        tile.map_or(BLANK, |&address| address as usize) + index % TILE
+    }
+
+    #[inline(always)]
     pub fn get<T: Cell>(&self, column: Column<T>, index: usize) -> T {
-        debug_assert!(self.lagging_at.is_none());
-        T::unpack(self.columns[column.0 as usize].get(index).copied().unwrap_or(0))
+        // SAFETY: heads lie below `BLANK`, a tile is listed only once the cells hold it, and the
+        // cells never shrink.
+        T::unpack(unsafe { *self.cells.get_unchecked(self.address(column.number(), index)) })
     }
 
     /// The lowest bit of `bit` for each of up to 64 cells, the first lowest, without a branch.
-    /// A cell that was never set may give zero instead.
+    /// They start at a multiple of 64.
     #[inline]
     pub fn sift<T: Cell>(
         &self,
@@ -104,127 +143,144 @@ impl Store {
         indexes: Range<usize>,
         bit: impl Fn(T) -> u64,
     ) -> u64 {
-        let cells = &self.columns[column.0 as usize];
-        let cells = &cells[indexes.start.min(cells.len())..indexes.end.min(cells.len())];
+        debug_assert!(indexes.start.is_multiple_of(TILE) && indexes.len() <= TILE);
+        let cells = &self.cells[self.address(column.number(), indexes.start)..][..indexes.len()];
         cells.iter().rev().fold(0, |bits, &cell| bits << 1 | bit(T::unpack(cell)) & 1)
     }
 
     #[inline]
     pub fn set<T: Cell>(&mut self, column: Column<T>, index: usize, value: T) {
-        self.update(column.0, index, |_| value.pack());
+        self.update(column.number(), index, |_| value.pack());
     }
 
     /// Flips bits of a cell.
     #[inline]
     pub fn flip(&mut self, column: Column<u64>, index: usize, bits: u64) {
-        self.update(column.0, index, |old| old ^ bits);
+        self.update(column.number(), index, |old| old ^ bits);
     }
 
     /// Sets bits of a cell.
     #[inline]
     pub fn insert(&mut self, column: Column<u64>, index: usize, bits: u64) {
-        self.update(column.0, index, |old| old | bits);
+        self.update(column.number(), index, |old| old | bits);
     }
 
     #[inline(always)]
-    fn update(&mut self, column: u32, index: usize, new: impl FnOnce(u64) -> u64) {
-        debug_assert!(self.lagging_at.is_none());
-        if index >= self.columns[column as usize].len() || self.end >= self.trail.len() {
-            self.grow(column, index);
+    fn update(&mut self, column: usize, index: usize, new: impl FnOnce(u64) -> u64) {
+        let mut address = column % COLUMNS * STRIDE + index;
+        if index >= NEAR || self.end >= self.trail.len() {
+            address = self.make_room(column, index);
         }
-        let cell = &mut self.columns[column as usize][index];
+        // SAFETY: the address is in range as in `get`, and the trail has just been seen or made to
+        // reach past `end`.
+        let (cell, change) = unsafe {
+            (self.cells.get_unchecked_mut(address), self.trail.get_unchecked_mut(self.end))
+        };
         let flipped = *cell ^ new(*cell);
         *cell ^= flipped;
         // Whether a write changes anything is hard to predict, so there is no branch on it.
-        self.trail[self.end] = Change { address: (index * COLUMNS) as u32 | column, flipped };
+        *change = Change { address: address as u32, flipped };
         self.end += usize::from(flipped != 0);
     }
 
+    /// Makes sure of room on the trail and of a cell that can be written to, and gives its address.
     #[cold]
-    fn grow(&mut self, column: u32, index: usize) {
+    fn make_room(&mut self, column: usize, index: usize) -> usize {
         assert!(index < CAPACITY, "a plan outgrew its store");
-        lengthen(&mut self.columns[column as usize], index);
         lengthen(&mut self.trail, self.end);
+        while index >= NEAR + TILE * self.tiles[column].len() {
+            lengthen(&mut self.cells, self.free + TILE - 1);
+            self.tiles[column].push(self.free as u32);
+            self.free += TILE;
+        }
+        self.address(column, index)
     }
 
     /// The bytes of the vectors that grow as a plan does.
     pub fn bytes(&self) -> usize {
-        let cells: usize = self.columns.iter().map(Vec::capacity).sum();
-        (cells + self.marks.capacity()) * size_of::<u64>()
-            + self.trail.capacity() * size_of::<Change>()
+        size_of_val(&self.cells[..])
+            + size_of_val(&self.trail[..])
+            + self.marks.capacity() * size_of::<(usize, Summary)>()
     }
 
     #[inline]
-    pub fn begin(&mut self) {
-        self.marks.push(self.end);
+    pub fn begin(&mut self, before: Summary) {
+        self.marks.push((self.end, before));
     }
 
     /// The changes of the innermost transaction.
     #[inline]
     pub fn changes(&self) -> &[Change] {
-        &self.trail[self.marks.last().copied().unwrap_or(0)..self.end]
+        &self.trail[self.marks.last().map_or(0, |mark| mark.0)..self.end]
     }
 
-    /// The changes of each open transaction, outermost first.
-    pub fn history(&self) -> impl Iterator<Item = &[Change]> {
-        let ends = self.marks.iter().skip(1).chain([&self.end]);
-        self.marks.iter().zip(ends).map(|(&start, &end)| &self.trail[start..end])
+    /// For each open transaction, outermost first, its writes: the column, the index and the
+    /// flipped bits. This is slow, and meant for benchmarks.
+    pub fn history(&self) -> impl Iterator<Item = Vec<(usize, usize, u64)>> {
+        let write = |&Change { address, flipped }| {
+            let address = address as usize;
+            let far = self.tiles.iter().enumerate().find_map(|(column, tiles)| {
+                let tile = tiles.iter().position(|&at| at as usize / TILE == address / TILE)?;
+                Some((column, NEAR + tile * TILE + address % TILE, flipped))
+            });
+            far.unwrap_or((address / STRIDE, address % STRIDE, flipped))
+        };
+        let starts = self.marks.iter().map(|mark| mark.0);
+        let ends = starts.clone().skip(1).chain([self.end]);
+        starts.zip(ends).map(move |(start, end)| self.trail[start..end].iter().map(write).collect())
     }
 
-    /// Takes back the innermost transaction.
+    /// Takes back the innermost transactions, at least one, and gives the summary before them.
     #[inline]
-    pub fn undo(&mut self) {
-        self.retreat();
-        self.arrive();
+    pub fn undo(&mut self, transactions: usize) -> Summary {
+        let open = self.marks.len() - transactions;
+        let (start, before) = self.marks[open];
+        let mut cells = Flipper::new(&mut self.cells);
+        self.trail[start..self.end].iter().for_each(|&change| cells.flip(change));
+        self.end = start;
+        self.marks.truncate(open);
+        before
     }
 
-    /// Like `undo`, but the cells wait for `arrive`, so that a whole journey is two loops.
+    /// Repeats a transaction that this store once made from here.
     #[inline]
-    pub fn retreat(&mut self) {
-        self.lagging_at.get_or_insert(self.end);
-        self.end = self.marks.pop().expect("a transaction is open");
-    }
-
-    /// Repeats a transaction that this store once made from here. The cells wait for `arrive`.
-    #[inline]
-    pub fn advance(&mut self, changes: &[Change]) {
-        let end = self.end + changes.len();
-        if self.lagging_at.is_none_or(|at| at > self.end) || end > self.trail.len() {
-            self.turn_downward(end);
-        }
-        self.begin();
-        self.trail[self.end..end].copy_from_slice(changes);
+    pub fn redo(&mut self, before: &Summary, changes: &[Change]) {
+        let (start, end) = (self.end, self.end + changes.len());
+        self.marks.push((start, *before));
         self.end = end;
+        // The trail was this long when the transaction was made, and it never shrinks.
+        let mut cells = Flipper::new(&mut self.cells);
+        for (entry, &change) in self.trail[start..end].iter_mut().zip(changes) {
+            *entry = change;
+            cells.flip(change);
+        }
     }
+}
 
-    /// Finishes undoing, since the trail is about to be written over as far as `end`.
-    #[inline(never)]
-    fn turn_downward(&mut self, end: usize) {
-        self.arrive();
-        self.lagging_at = Some(self.end);
-        lengthen(&mut self.trail, end);
-    }
+/// Applies changes without a check on each, which would double the instructions.
+struct Flipper<'a> {
+    cells: &'a mut [u64],
+    /// One less than the length. As that is a power of two, it changes no address of these cells.
+    mask: usize,
+}
 
-    /// Brings the cells up to date. Returns whether the store had moved.
+impl<'a> Flipper<'a> {
     #[inline]
-    pub fn arrive(&mut self) -> bool {
-        let Some(at) = self.lagging_at.take() else { return false };
-        flip(&mut self.columns, &self.trail[at.min(self.end)..at.max(self.end)]);
-        true
+    fn new(cells: &'a mut [u64]) -> Self {
+        Self { mask: cells.len().checked_sub(1).expect("a store has cells"), cells }
+    }
+
+    #[inline]
+    fn flip(&mut self, Change { address, flipped }: Change) {
+        // SAFETY: the mask keeps any address in range.
+        unsafe { *self.cells.get_unchecked_mut(address as usize & self.mask) ^= flipped };
     }
 }
 
-#[inline(never)]
-fn flip(columns: &mut [Vec<u64>; COLUMNS], changes: &[Change]) {
-    for &Change { address, flipped } in changes {
-        columns[address as usize % COLUMNS][address as usize / COLUMNS] ^= flipped;
-    }
-}
-
-/// Makes sure that `index` is in range.
+/// Makes sure that `index` is in range, and leaves a length that is a power of two.
 fn lengthen<T: Clone + Default>(items: &mut Vec<T>, index: usize) {
     if index >= items.len() {
-        items.resize((index + 1).next_power_of_two().max(128), T::default());
+        items.resize((index + 1).next_power_of_two().max(1024), T::default());
     }
 }
 
@@ -237,21 +293,38 @@ mod tests {
 
     #[test]
     fn undo_and_redo_move_between_the_same_two_states() {
-        let mut store = Store::default();
+        let mut store = Store::<u8>::new();
         store.set(A, 3, 7);
-        store.begin();
+        store.begin(5);
         store.set(A, 3, 8);
         store.set(B, 1000, (1, 2));
         store.set(A, 3, 9);
         let changes = store.changes().to_vec();
-        store.undo();
+        let writes = vec![(0, 3, 7 ^ 8), (15, 1000, (1, 2).pack()), (0, 3, 8 ^ 9)];
+        assert_eq!(store.history().collect::<Vec<_>>(), [writes]);
+        assert_eq!(store.undo(1), 5);
         assert_eq!((store.get(A, 3), store.get(B, 1000)), (7, (0, 0)));
-        store.advance(&changes);
-        store.retreat();
-        store.advance(&changes);
-        assert!(store.arrive());
+        store.redo(&6, &changes);
+        store.begin(7);
+        store.set(A, 3, 10);
+        assert_eq!(store.undo(2), 6);
+        store.redo(&6, &changes);
         assert_eq!((store.get(A, 3), store.get(B, 1000)), (9, (1, 2)));
-        store.undo();
-        assert_eq!(store.get(A, 3), 7);
+    }
+
+    #[test]
+    fn columns_that_grow_in_turn_share_no_cell() {
+        let mut store = Store::<()>::new();
+        let cells = || (0..3000).flat_map(|index| (0..16).map(move |column| (column, index)));
+        let value = |column: u32, index: usize| (index as u64) << 8 | u64::from(column) << 1 | 1;
+        for (column, index) in cells() {
+            assert_eq!(store.get(Column::<u64>::new(column), index), 0);
+            store.set(Column::new(column), index, value(column, index));
+        }
+        for (column, index) in cells() {
+            assert_eq!(store.get(Column::<u64>::new(column), index), value(column, index));
+        }
+        assert_eq!(store.get(A, CAPACITY), 0);
+        assert_eq!(store.sift(A, 2944..3008, |cell| cell), (1 << 56) - 1);
     }
 }

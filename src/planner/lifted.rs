@@ -4,12 +4,10 @@ use super::outcome::End;
 use super::{Observer, Options, Phase, Preset, Stats, Technique, analyze};
 use crate::analysis::ParameterDomains;
 use crate::limits::{Budget, Stop};
-use crate::plan::lifted::{
-    Described, FlawId, Foresight, Pruning, Refinement, Size, Tables, WorkingPlan,
-};
+use crate::plan::lifted::{Described, Foresight, Pruning, Refinement, Size, Tables, WorkingPlan};
 use crate::plan::{Change, CompletePlan};
 use crate::search::{Children, Expansion, Halt, Rank, Searcher, Settings, Space};
-use crate::strategy::{Chooser, FlawStrategy, RankExpression, Ranker};
+use crate::strategy::{Choice, Chooser, FlawStrategy, RankExpression, Ranker};
 use crate::task::{StartIndex, Task, normalize};
 use std::time::Instant;
 
@@ -77,6 +75,7 @@ impl<'a> Lifted<'a> {
         let space = PlanSpace {
             task: self.task,
             plan,
+            skips_runs: chooser.takes_top_threat(),
             chooser,
             ranker: Ranker::new(&self.rank),
             scale: self.rank.scale(),
@@ -146,6 +145,8 @@ pub(super) struct PlanSpace<'a, O> {
     plan: WorkingPlan<'a>,
     chooser: Chooser<'a>,
     ranker: Ranker<'a>,
+    /// Whether the chooser is sure to follow a run of expired threats to its end.
+    skips_runs: bool,
     scale: f64,
     budget: Budget,
     observer: &'a mut O,
@@ -175,12 +176,6 @@ impl<O: Observer> PlanSpace<'_, O> {
     }
 
     #[inline]
-    fn arrive(&mut self) {
-        self.observer.begin(Phase::Travel);
-        self.plan.arrive();
-    }
-
-    #[inline]
     fn rank_of(&self, size: Size) -> Rank {
         let (value, tie) = self.ranker.rank(size, Described { plan: &self.plan, task: self.task });
         Rank { value, tie }
@@ -206,18 +201,18 @@ impl<O: Observer> PlanSpace<'_, O> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn build(&mut self, refinement: Refinement) -> bool {
         self.plan.refine_observed(refinement, || self.observer.begin(Phase::ThreatDetection))
     }
 
     #[inline]
-    fn list_refinements(&mut self, flaw: FlawId) {
+    fn list_refinements(&mut self, Choice { flaw, danger, .. }: Choice) {
         self.refinements.clear();
-        self.plan.refinements(flaw, |refinement| self.refinements.push(refinement));
-        let is_establishment =
-            self.refinements.first().is_some_and(|&r| self.plan.is_establishment(r));
-        if is_establishment && self.plan.looks_for_forced_threats() {
+        self.plan.refinements_knowing(flaw, danger, |refinement| self.refinements.push(refinement));
+        if self.plan.looks_for_forced_threats()
+            && self.refinements.first().is_some_and(|&first| self.plan.is_establishment(first))
+        {
             self.refinements.retain(|&refinement| self.plan.is_viable(refinement));
         } else if self.chooser.promotes_first() && self.plan.is_threat(flaw) {
             self.refinements.reverse();
@@ -228,15 +223,14 @@ impl<O: Observer> PlanSpace<'_, O> {
 impl<O: Observer> Space for PlanSpace<'_, O> {
     type Move = Refinement;
     type Change = Change;
+    type Summary = Size;
 
     fn rank(&mut self) -> Rank {
-        self.arrive();
         self.rank_of(self.plan.size())
     }
 
     #[inline]
     fn expand(&mut self, children: &mut Children<Refinement>) -> Expansion {
-        self.arrive();
         self.observer.begin(Phase::FlawSelection);
         let choice = self.chooser.choose(&mut self.plan);
         self.observer.begin(Phase::Refinement);
@@ -248,7 +242,7 @@ impl<O: Observer> Space for PlanSpace<'_, O> {
         let described = Described { plan: &self.plan, task };
         let rank = || f64::from(self.ranker.rank(self.plan.size(), described).0) / scale;
         self.observer.chose(described, rank, choice);
-        self.list_refinements(choice.flaw);
+        self.list_refinements(choice);
         for index in 0..self.refinements.len() {
             let refinement = self.refinements[index];
             let rank = self.rank_child(refinement);
@@ -265,7 +259,6 @@ impl<O: Observer> Space for PlanSpace<'_, O> {
 
     #[inline]
     fn enter(&mut self, refinement: Refinement) -> bool {
-        self.arrive();
         let parent = self.plan.size();
         self.observer.begin(Phase::Refinement);
         let lives = self.build(refinement);
@@ -279,20 +272,44 @@ impl<O: Observer> Space for PlanSpace<'_, O> {
     }
 
     #[inline]
-    fn leave(&mut self) {
-        self.plan.retreat();
-    }
-
-    #[inline]
-    fn changes(&self) -> &[Change] {
-        self.plan.changes()
-    }
-
-    #[inline]
-    fn reenter(&mut self, _: Refinement, changes: &[Change]) {
+    fn leave(&mut self, edges: u32) {
         self.observer.begin(Phase::Travel);
-        self.plan.advance(changes);
+        self.plan.retreat(edges);
         self.observer.begin(Phase::Frontier);
+    }
+
+    #[inline]
+    fn record(&self) -> Option<(Size, &[Change])> {
+        Some((self.plan.size(), self.plan.changes()))
+    }
+
+    #[inline]
+    fn reenter(&mut self, size: &Size, changes: &[Change]) {
+        self.observer.begin(Phase::Travel);
+        self.plan.redo(size, changes);
+        self.observer.begin(Phase::Frontier);
+    }
+
+    #[inline]
+    fn look_ahead(&mut self, child: Refinement) -> Refinement {
+        if O::SEES_EVERY_PLAN || !self.skips_runs {
+            return child;
+        }
+        self.observer.begin(Phase::FlawSelection);
+        let child = self.plan.with_run(child);
+        self.observer.begin(Phase::Frontier);
+        child
+    }
+
+    #[inline]
+    fn skip(&self, rank: Rank, plan: Refinement) -> Option<(Rank, Refinement)> {
+        let child = plan.next_in_run()?;
+        Some((Rank { value: self.ranker.less_a_threat(rank.value)?, ..rank }, child))
+    }
+
+    #[inline]
+    fn skipped(&self) -> u32 {
+        self.plan.size().skipped
     }
 
     fn growing_bytes(&self) -> usize {

@@ -19,6 +19,9 @@ pub(crate) enum Phase {
 }
 
 pub(crate) trait Observer {
+    /// Whether `chose` and `generated` must be called even for plans that need not be built.
+    const SEES_EVERY_PLAN: bool = true;
+
     #[inline]
     fn begin(&mut self, _: Phase) {}
 
@@ -35,4 +38,6 @@ pub(crate) trait Observer {
     fn entered(&mut self, _parent: Size) {}
 }
 
-impl Observer for () {}
+impl Observer for () {
+    const SEES_EVERY_PLAN: bool = false;
+}

@@ -43,6 +43,9 @@ impl<S: Space> BestFirst<S> {
                 leaf = Some(self.visit_best(cursor)?);
             }
             cursor.expand(false)?;
+            if let [(_, only)] = &mut cursor.children.live[..] {
+                *only = cursor.space.look_ahead(*only);
+            }
             if self.store(&cursor.children.live).is_err() {
                 return Ok(Full { leaf });
             }
@@ -56,27 +59,47 @@ impl<S: Space> BestFirst<S> {
     #[inline]
     fn visit_best(&mut self, cursor: &mut Cursor<S>) -> Result<NodeId, Halt> {
         loop {
-            cursor.level = self.frontier.best().ok_or(Halt::Exhausted)?.value;
+            let rank = self.frontier.best().ok_or(Halt::Exhausted)?;
+            cursor.level = rank.value;
             cursor.proceed()?;
             let leaf = self.frontier.pop(&mut self.tree.nodes);
-            if self.tree.visit(leaf, cursor)? {
+            if !self.skip(leaf, rank, cursor) && self.tree.visit(leaf, cursor)? {
                 return Ok(leaf);
             }
         }
     }
 
+    /// Expands a leaf without going there, if the space can.
+    #[inline]
+    fn skip(&mut self, leaf: NodeId, rank: Rank, cursor: &mut Cursor<S>) -> bool {
+        let only_child = cursor.space.skip(rank, self.tree.nodes[leaf].edge);
+        let Some((rank, edge)) = only_child.filter(|_| self.reserve(1).is_ok()) else {
+            return false;
+        };
+        let child = self.tree.add_sibling(leaf, edge);
+        self.frontier.push(rank, child, &mut self.tree.nodes);
+        cursor.statistics.explored += 1;
+        cursor.statistics.generated += 1;
+        true
+    }
+
     #[inline]
     fn store(&mut self, children: &[(Rank, S::Move)]) -> Result<(), Stop> {
-        if u64::from(self.tree.nodes.len()) + children.len() as u64 > self.max_stored {
-            return Err(Stop::Memory);
-        }
-        // The root takes a place too.
-        self.tree.nodes.reserve(children.len() + 1)?;
-        self.frontier.reserve(children.len())?;
+        self.reserve(children.len())?;
         for &(rank, edge) in children {
             let child = self.tree.add_child(edge);
             self.frontier.push(rank, child, &mut self.tree.nodes);
         }
         Ok(())
+    }
+
+    #[inline]
+    fn reserve(&mut self, nodes: usize) -> Result<(), Stop> {
+        if u64::from(self.tree.nodes.len()) + nodes as u64 > self.max_stored {
+            return Err(Stop::Memory);
+        }
+        // The root takes a place too.
+        self.tree.nodes.reserve(nodes + 1)?;
+        self.frontier.reserve(nodes)
     }
 }

@@ -95,7 +95,8 @@ impl<S: Space> Cursor<S> {
     pub fn expand(&mut self, again: bool) -> Result<(), Halt> {
         self.children.live.clear();
         self.children.dead = 0;
-        self.statistics.max_depth = self.statistics.max_depth.max(self.depth);
+        let depth = self.depth + self.space.skipped();
+        self.statistics.max_depth = self.statistics.max_depth.max(depth);
         if self.space.expand(&mut self.children) == Expansion::Solution {
             return Err(Halt::Solved);
         }
@@ -125,18 +126,12 @@ impl<S: Space> Cursor<S> {
         is_alive
     }
 
-    #[inline]
-    pub fn reenter(&mut self, child: S::Move, changes: &[S::Change]) {
-        self.space.reenter(child, changes);
-        self.depth += 1;
-    }
-
     /// Goes up to the ancestor at `depth`.
     #[inline]
     pub fn retreat_to(&mut self, depth: u32) {
-        while self.depth > depth {
-            self.space.leave();
-            self.depth -= 1;
+        if self.depth > depth {
+            self.space.leave(self.depth - depth);
+            self.depth = depth;
         }
     }
 }

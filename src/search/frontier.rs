@@ -1,11 +1,12 @@
 //! The leaves that wait to be expanded: a bucket queue for ranks of any size.
 
 use super::Rank;
-use super::arena::{Arena, WhenSpent};
+use super::arena::Arena;
+use super::heap::WhenSpent;
 use super::tree::{NONE, Node, NodeId};
 use crate::limits::{Budget, Stop};
 
-const SLOTS: usize = 1 << 10;
+const SLOTS: usize = 1 << 8;
 
 /// Nodes of one rank, chained through their `link`.
 #[derive(Clone, Copy)]
@@ -23,6 +24,9 @@ struct Run {
 pub(super) struct Frontier {
     /// A binary heap. A run's `node` is its oldest.
     runs: Arena<Run>,
+    /// The top of the heap has run out. It stays until the best is asked for, since the next run is
+    /// often the new best, and can then take its place at almost no cost.
+    top_is_spent: bool,
     /// The runs that take more nodes. A run's `node` is the one to add behind: its newest in a
     /// queue, and its oldest in a stack, whose other nodes follow that one newest first.
     open: Box<[Run; SLOTS]>,
@@ -33,13 +37,19 @@ impl Frontier {
     pub fn new(budget: &Budget, newest_first: bool) -> Self {
         Self {
             runs: Arena::new(budget, WhenSpent::Overdraw),
+            top_is_spent: false,
             open: Box::new([Run { rank: Rank::default(), node: NONE }; SLOTS]),
             newest_first,
         }
     }
 
     #[inline]
-    pub fn best(&self) -> Option<Rank> {
+    pub fn best(&mut self) -> Option<Rank> {
+        if std::mem::take(&mut self.top_is_spent)
+            && let Some(last) = self.runs.pop().filter(|_| self.runs.len() > 0)
+        {
+            self.replace_top(last);
+        }
         (self.runs.len() > 0).then(|| self.runs[0].rank)
     }
 
@@ -64,8 +74,8 @@ impl Frontier {
         }
     }
 
-    /// Takes the next node, and leaves its link free. There must be one.
-    #[inline]
+    /// Takes the next node, and leaves its link free. [`Self::best`] must just have found one.
+    #[inline(always)]
     pub fn pop<M: Copy>(&mut self, nodes: &mut Arena<Node<M>>) -> NodeId {
         let Run { rank, node: oldest } = self.runs[0];
         let next = std::mem::replace(&mut nodes[oldest].link, NONE);
@@ -74,7 +84,7 @@ impl Frontier {
             if open.node == oldest {
                 open.node = NONE;
             }
-            self.remove_best_run();
+            self.top_is_spent = true;
         } else if self.newest_first {
             nodes[oldest].link = std::mem::replace(&mut nodes[next].link, NONE);
             return next;
@@ -91,6 +101,9 @@ impl Frontier {
     }
 
     fn add_run(&mut self, run: Run) {
+        if std::mem::take(&mut self.top_is_spent) {
+            return self.replace_top(run);
+        }
         let mut hole = self.runs.push(run);
         while hole > 0 {
             let parent = (hole - 1) / 2;
@@ -103,8 +116,7 @@ impl Frontier {
         self.runs[hole] = run;
     }
 
-    fn remove_best_run(&mut self) {
-        let Some(last) = self.runs.pop().filter(|_| self.runs.len() > 0) else { return };
+    fn replace_top(&mut self, run: Run) {
         let len = self.runs.len();
         let mut hole = 0;
         while hole < len / 2 {
@@ -112,13 +124,13 @@ impl Frontier {
             if child + 1 < len && self.key(self.runs[child + 1]) < self.key(self.runs[child]) {
                 child += 1;
             }
-            if self.key(last) < self.key(self.runs[child]) {
+            if self.key(run) < self.key(self.runs[child]) {
                 break;
             }
             self.runs[hole] = self.runs[child];
             hole = child;
         }
-        self.runs[hole] = last;
+        self.runs[hole] = run;
     }
 }
 

@@ -32,6 +32,8 @@ pub(crate) trait Space {
     type Move: Copy;
     /// One entry in the record of what a move changed.
     type Change: Copy;
+    /// The part of such a record that has a fixed size.
+    type Summary: Copy;
 
     /// The rank of the node at the cursor.
     fn rank(&mut self) -> Rank;
@@ -43,14 +45,35 @@ pub(crate) trait Space {
     /// stays, the answer is `false`, and the child does not count as explored.
     fn enter(&mut self, child: Self::Move) -> bool;
 
-    /// Moves the cursor to its parent.
-    fn leave(&mut self);
+    /// Moves the cursor up one edge or more.
+    fn leave(&mut self, edges: u32);
 
-    /// What entering the node at the cursor changed. A search may keep this for [`Self::reenter`].
-    fn changes(&self) -> &[Self::Change];
+    /// What entering the node at the cursor changed, which a search may keep for [`Self::reenter`].
+    /// A space whose moves are as quick to make again as to replay gives nothing.
+    fn record(&self) -> Option<(Self::Summary, &[Self::Change])> {
+        None
+    }
 
     /// Does what `enter` did before, from its record, without working it out again.
-    fn reenter(&mut self, child: Self::Move, changes: &[Self::Change]);
+    fn reenter(&mut self, _: &Self::Summary, _: &[Self::Change]) {
+        unreachable!("this space gives no records");
+    }
+
+    /// Lets the move to the cursor's only child carry what [`Self::skip`] needs.
+    fn look_ahead(&mut self, child: Self::Move) -> Self::Move {
+        child
+    }
+
+    /// Expands a node without going there, if its move shows that it has exactly one child. Gives
+    /// that child's rank, and a move that leads straight to it from the node's parent.
+    fn skip(&self, _rank: Rank, _node: Self::Move) -> Option<(Rank, Self::Move)> {
+        None
+    }
+
+    /// How many nodes such moves have passed over on the way to the cursor.
+    fn skipped(&self) -> u32 {
+        0
+    }
 
     /// About how many bytes the space holds in vectors that grow with the cursor's depth. A search
     /// stops while there is still room for them to double.

@@ -1,8 +1,10 @@
 //! The part of the tree that best-first search has generated, and travel within it.
 
 use super::Space;
-use super::arena::{Arena, PAGE, WhenSpent};
+use super::arena::Arena;
 use super::cursor::Cursor;
+use super::heap::WhenSpent;
+use super::records::{RecordId, Records};
 use crate::limits::{Budget, Stop};
 
 /// An index into the nodes. A parent's is lower than its children's.
@@ -27,35 +29,24 @@ pub(super) struct Node<Move> {
     depth: u32,
     /// In the frontier, the next node of its run. Once expanded, its record.
     pub link: u32,
-    edge: Move,
-}
-
-/// Where the changes of one node are.
-#[derive(Clone, Copy)]
-struct Record {
-    start: u32,
-    len: u32,
+    pub edge: Move,
 }
 
 pub(super) struct Tree<S: Space> {
     pub nodes: Arena<Node<S::Move>>,
-    /// A cache of what entering a node changed. Most nodes of a large search are entered only once,
-    /// so there a node gets its record the second time.
-    records: Arena<Record>,
-    changes: Arena<S::Change>,
-    records_are_full: bool,
-    /// By depth, the stored nodes that the cursor is at or below.
-    path: Vec<NodeId>,
+    /// Most nodes of a large search are entered only once, so there a node gets its record the
+    /// second time.
+    records: Records<S>,
+    /// By depth, the stored nodes that the cursor is at or below, and on the way down their records.
+    path: Vec<(NodeId, RecordId)>,
 }
 
 impl<S: Space> Tree<S> {
     pub fn new(budget: &Budget) -> Self {
         Self {
             nodes: Arena::new(budget, WhenSpent::Refuse),
-            records: Arena::new(budget, WhenSpent::Refuse),
-            changes: Arena::new(budget, WhenSpent::Refuse),
-            records_are_full: false,
-            path: vec![ROOT],
+            records: Records::new(budget),
+            path: vec![(ROOT, NONE)],
         }
     }
 
@@ -63,11 +54,17 @@ impl<S: Space> Tree<S> {
     #[inline]
     pub fn add_child(&mut self, edge: S::Move) -> NodeId {
         let depth = self.path.len();
-        let child = Node { parent: self.path[depth - 1], depth: depth as u32, link: NONE, edge };
+        let child = Node { parent: self.path[depth - 1].0, depth: depth as u32, link: NONE, edge };
         if self.nodes.len() == ROOT {
             self.nodes.push(Node { depth: 0, ..child });
         }
         self.nodes.push(child)
+    }
+
+    /// Stores a node that has the same parent as another. Room must have been reserved.
+    #[inline]
+    pub fn add_sibling(&mut self, of: NodeId, edge: S::Move) -> NodeId {
+        self.nodes.push(Node { link: NONE, edge, ..self.nodes[of] })
     }
 
     /// Moves the cursor to a leaf, by way of the ancestor that they share. The answer is `false`
@@ -79,7 +76,7 @@ impl<S: Space> Tree<S> {
         let is_alive = cursor.enter(edge);
         if is_alive {
             cursor.poller.budget().reserve(&mut self.path, 1)?;
-            self.path.push(leaf);
+            self.path.push((leaf, NONE));
         }
         Ok(is_alive)
     }
@@ -87,29 +84,32 @@ impl<S: Space> Tree<S> {
     /// Tells the tree that the node at the cursor has children, so the search may come back to it.
     #[inline]
     pub fn expect_return(&mut self, node: NodeId, cursor: &Cursor<S>) {
-        if self.record_bytes() < RECORD_BYTES_FREE {
-            self.keep_record(node, cursor);
-        }
+        self.keep_record(node, 0, cursor);
     }
 
     #[inline]
     fn travel(&mut self, target: NodeId, depth: usize, cursor: &mut Cursor<S>) -> Result<(), Stop> {
         // The path has been this long before, so it does not allocate.
-        self.path.resize(depth + 1, NONE);
-        let (mut node, mut shared) = (target, depth);
-        while self.path[shared] != node {
-            self.path[shared] = node;
-            node = self.nodes[node].parent;
-            shared -= 1;
+        self.path.resize(depth + 1, (NONE, NONE));
+        let (mut node, mut next) = (target, depth + 1);
+        for place in self.path.iter_mut().rev() {
+            if place.0 == node {
+                break;
+            }
+            let Node { parent, link, .. } = self.nodes[node];
+            (*place, node, next) = ((node, link), parent, next - 1);
         }
-        cursor.retreat_to(shared as u32);
-        for depth in shared + 1..=depth {
-            let Node { link, edge, .. } = self.nodes[self.path[depth]];
-            if link == NONE {
-                self.enter_again(self.path[depth], cursor)?;
-            } else {
-                let Record { start, len } = self.records[link];
-                cursor.reenter(edge, self.changes.slice(start, len));
+        cursor.retreat_to(next as u32 - 1);
+        while next <= depth {
+            for &(_, record) in self.path[next..].iter().take_while(|place| place.1 != NONE) {
+                let (summary, changes) = self.records.get(record);
+                cursor.space.reenter(summary, changes);
+                next += 1;
+            }
+            cursor.depth = next as u32 - 1;
+            if let Some(&(node, _)) = self.path.get(next) {
+                self.enter_again(node, cursor)?;
+                next += 1;
             }
         }
         Ok(())
@@ -119,33 +119,15 @@ impl<S: Space> Tree<S> {
     fn enter_again(&mut self, node: NodeId, cursor: &mut Cursor<S>) -> Result<(), Stop> {
         let is_alive = cursor.enter(self.nodes[node].edge);
         assert!(is_alive, "a node must be a function of the moves that lead to it");
-        if self.record_bytes() < RECORD_BYTES_FREE + self.nodes.len() as usize * RECORD_BYTES_A_NODE
-        {
-            self.keep_record(node, cursor);
-        }
+        self.keep_record(node, self.nodes.len() as usize * RECORD_BYTES_A_NODE, cursor);
         cursor.keep_limits()
     }
 
-    fn record_bytes(&self) -> usize {
-        self.changes.len() as usize * size_of::<S::Change>()
-            + self.records.len() as usize * size_of::<Record>()
-    }
-
-    fn keep_record(&mut self, node: NodeId, cursor: &Cursor<S>) {
-        if !self.records_are_full {
-            match self.record(cursor.space.changes()) {
-                Ok(record) => self.nodes[node].link = record,
-                Err(_) => self.records_are_full = true,
-            }
+    /// Records the node at the cursor, unless records take `allowed` bytes more than the free ones.
+    #[inline]
+    fn keep_record(&mut self, node: NodeId, allowed: usize, cursor: &Cursor<S>) {
+        if self.records.bytes < RECORD_BYTES_FREE + allowed {
+            self.nodes[node].link = self.records.keep(&cursor.space).unwrap_or(NONE);
         }
-    }
-
-    fn record(&mut self, changes: &[S::Change]) -> Result<u32, Stop> {
-        if changes.len() > PAGE {
-            return Ok(NONE);
-        }
-        self.records.reserve(1)?;
-        let start = self.changes.push_slice(changes)?;
-        Ok(self.records.push(Record { start, len: changes.len() as u32 }))
     }
 }

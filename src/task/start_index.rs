@@ -14,6 +14,7 @@ pub(crate) struct Relation {
     /// Row after row.
     args: Vec<ObjectId>,
     all_rows: Vec<u32>,
+    all_as_bits: Option<u64>,
     by_position: Vec<RowsByObject>,
 }
 
@@ -23,6 +24,8 @@ struct RowsByObject {
     first: u32,
     ends: Vec<u32>,
     rows: Vec<u32>,
+    /// The same rows as bits, if there are few.
+    masks: Vec<u64>,
 }
 
 impl StartIndex {
@@ -35,6 +38,8 @@ impl StartIndex {
             relation.all_rows.push(relation.all_rows.len() as u32);
         }
         for relation in &mut relations {
+            relation.all_as_bits =
+                (relation.all_rows.len() <= 64).then(|| bits(&relation.all_rows));
             relation.by_position = (0..relation.arity).map(|at| relation.index(at)).collect();
         }
         Self { relations }
@@ -72,17 +77,39 @@ impl Relation {
         shortest
     }
 
+    /// Exactly the rows that agree with the known arguments, as bits, if there are at most 64 in all.
+    #[inline]
+    pub fn agreeing(&self, known: impl Iterator<Item = Option<ObjectId>>) -> Option<u64> {
+        let all = self.all_as_bits?;
+        let masks = self.by_position.iter().zip(known);
+        Some(
+            masks.fold(all, |rows, (index, object)| rows & object.map_or(all, |it| index.mask(it))),
+        )
+    }
+
     fn index(&self, position: usize) -> RowsByObject {
         let object = |row: u32| self.row(row)[position].0;
         let mut rows = self.all_rows.clone();
         rows.sort_by_key(|&row| object(row));
         let (first, last) = (object(rows[0]), object(rows[rows.len() - 1]));
         let end = |next| rows.partition_point(|&row| object(row) < next) as u32;
-        RowsByObject { first, ends: (first..=last + 1).map(end).collect(), rows }
+        let ends: Vec<_> = (first..=last + 1).map(end).collect();
+        let mask = |ends: &[u32]| bits(&rows[ends[0] as usize..ends[1] as usize]);
+        let masks = self.all_as_bits.map(|_| ends.windows(2).map(mask).collect());
+        RowsByObject { first, ends, rows, masks: masks.unwrap_or_default() }
     }
 }
 
+fn bits(rows: &[u32]) -> u64 {
+    rows.iter().fold(0, |bits, row| bits | 1 << row)
+}
+
 impl RowsByObject {
+    #[inline]
+    fn mask(&self, object: ObjectId) -> u64 {
+        self.masks.get(object.0.wrapping_sub(self.first) as usize).copied().unwrap_or(0)
+    }
+
     #[inline]
     fn rows(&self, object: ObjectId) -> &[u32] {
         let at = object.0.wrapping_sub(self.first) as usize;

@@ -48,6 +48,25 @@ fn the_notation_for_lifo_searches_as_lifo_does() {
     assert_ne!(counts(with_flaws(&task, "lifo")), counts(eager));
 }
 
+/// The notation builds a plan for each expired threat, and `lifo` passes over runs of them.
+#[test]
+fn passing_over_expired_threats_changes_no_count() {
+    let ranks =
+        ["S+OC", "S+OC+UC", "S+OC+0.1UC", "S+OC+UC^0.5", "S+OC/UC", "S+OC+UCd", "S+OC/LIFO"];
+    for task in [example("trains", "trains1"), example("flat-tire", "fixit")] {
+        for (rank, max_stored) in ranks.iter().flat_map(|&it| [(it, None), (it, Some(3000))]) {
+            let [passing, building] = ["lifo", "{n}LIFO/{o}LIFO/{s}LIFO"].map(|flaws| {
+                let mut options = preset(Preset::Ucpop);
+                (options.rank, options.flaws) = (rank.parse().ok(), flaws.parse().ok());
+                (options.max_plans, options.max_stored) = (Some(8000), max_stored);
+                let zpop::Outcome { stats, plan, .. } = zpop::solve(&task, &options).unwrap();
+                (counts(stats), stats.switched_at, stats.regenerated, plan.map(|it| it.to_json()))
+            });
+            assert_eq!(passing, building, "{} {rank} {max_stored:?}", task.problem_name());
+        }
+    }
+}
+
 #[test]
 fn plans_built_to_cost_a_flaw_are_counted_apart() {
     let task = example("flat-tire", "fix3");

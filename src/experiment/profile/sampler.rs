@@ -27,6 +27,8 @@ pub(super) struct Sampler {
 pub(super) struct Signal<'a>(&'a AtomicU8);
 
 impl Observer for Signal<'_> {
+    const SEES_EVERY_PLAN: bool = false;
+
     #[inline]
     fn begin(&mut self, phase: Phase) {
         self.0.store(phase as u8, Relaxed);

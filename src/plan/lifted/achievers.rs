@@ -17,6 +17,8 @@ pub(super) struct Achievers {
     pub sure_matches: usize,
     /// These match under some bindings.
     pub possible_matches: Arc<[EffectId]>,
+    /// Whether there are two ways under any bindings, as ZLIFO counts them.
+    pub leaves_choice: bool,
     /// Whether no operator has an effect on the predicate.
     pub is_static: bool,
 }
@@ -66,9 +68,14 @@ impl Tables {
             })
         };
         let matches = || unifying(|arg| arg.range);
+        let sure_matches = matches().filter(|&(_, sure)| sure).count();
+        let objects: Option<Vec<_>> = literal.args.iter().map(|arg| arg.object()).collect();
+        let is_given = !literal.positive
+            || objects.is_some_and(|objects| self.start.contains(literal.predicate, &objects));
         Achievers {
             effects: unifying(|arg| arg.domain).collect(),
-            sure_matches: matches().filter(|&(_, sure)| sure).count(),
+            sure_matches,
+            leaves_choice: sure_matches + usize::from(is_given) >= 2,
             possible_matches: matches().filter(|&(_, sure)| !sure).map(|(id, _)| id).collect(),
             is_static: !index.has(literal.predicate),
         }

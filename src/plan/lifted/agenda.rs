@@ -3,9 +3,9 @@
 use super::bindings::Frame;
 use super::columns::{AGENDA, FLAWS, NOTES};
 use super::threat::Threat;
-use super::{Consistent, EFFECT_BITS, FLAW_BITS, STEP_BITS, Step, TAG_SHIFT, WorkingPlan, field};
+use super::{Consistent, FLAW_BITS, TAG_SHIFT, WorkingPlan, field};
 use crate::plan::store::Cell;
-use crate::task::schema::{DisjunctionId, EffectId, FactCallId, LiteralId};
+use crate::task::schema::{DisjunctionId, FactCallId, LiteralId};
 
 /// Flaws are numbered as they are added, so the top of the agenda has the highest number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -32,10 +32,7 @@ impl Cell for Flaw {
             Self::Disjunction(frame, disjunction) => (1, (frame.0, disjunction.0).pack()),
             Self::Separation { first, count } => (2, (first, count).pack()),
             Self::Fact(frame, call) => (3, (frame.0, call.0).pack()),
-            Self::Threat(Threat { step, link, effect }) => {
-                let high = u64::from(effect.0) << FLAW_BITS | u64::from(link);
-                (4, high << STEP_BITS | u64::from(step.0))
-            }
+            Self::Threat(threat) => (4, threat.pack()),
         };
         tag << TAG_SHIFT | body
     }
@@ -48,11 +45,7 @@ impl Cell for Flaw {
             1 => Self::Disjunction(Frame(low), DisjunctionId(high)),
             2 => Self::Separation { first: low, count: high },
             3 => Self::Fact(Frame(low), FactCallId(high)),
-            _ => Self::Threat(Threat {
-                step: Step(field(bits, 0, STEP_BITS)),
-                link: field(bits, STEP_BITS, FLAW_BITS),
-                effect: EffectId(field(bits, STEP_BITS + FLAW_BITS, EFFECT_BITS)),
-            }),
+            _ => Self::Threat(Threat::unpack(bits)),
         }
     }
 }
@@ -117,7 +110,7 @@ impl WorkingPlan<'_> {
 
     #[inline]
     pub(super) fn stands(&self, part: Part, id: FlawId) -> bool {
-        self.store.get(AGENDA, cell(part, id.0 as usize / 64)) >> (id.0 % 64) & 1 == 1
+        self.word_of(part, id) >> (id.0 % 64) & 1 == 1
     }
 
     #[inline]
@@ -143,7 +136,7 @@ impl WorkingPlan<'_> {
         while first < self.size.flaws {
             let count = (self.size.flaws - first).min(64 - first % 64);
             let bits = u64::MAX >> (64 - count) << (first % 64);
-            self.store.flip(AGENDA, cell(part, first as usize / 64), bits);
+            self.toggle_all(part, FlawId(first), bits);
             first += count;
         }
     }
@@ -151,7 +144,19 @@ impl WorkingPlan<'_> {
     /// Puts a flaw on the agenda, or takes it off.
     #[inline]
     pub(super) fn toggle(&mut self, part: Part, id: FlawId) {
-        self.store.flip(AGENDA, cell(part, id.0 as usize / 64), 1 << (id.0 % 64));
+        self.toggle_all(part, id, 1 << (id.0 % 64));
+    }
+
+    /// The flaws of one part that stand in the same word as `id`, as bits.
+    #[inline]
+    pub(super) fn word_of(&self, part: Part, id: FlawId) -> u64 {
+        self.store.get(AGENDA, cell(part, id.0 as usize / 64))
+    }
+
+    /// Toggles flaws of the same word as `id`.
+    #[inline]
+    pub(super) fn toggle_all(&mut self, part: Part, id: FlawId, bits: u64) {
+        self.store.flip(AGENDA, cell(part, id.0 as usize / 64), bits);
     }
 
     /// What is left when a strategy finds nothing to choose: the threats whose separation it

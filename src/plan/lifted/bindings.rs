@@ -189,7 +189,7 @@ impl WorkingPlan<'_> {
     }
 
     /// Whether two representatives codesignate, or could be made to.
-    #[inline]
+    #[inline(always)]
     pub(super) fn may_codesignate(&self, a: Term, b: Term) -> bool {
         if self.is_narrow() {
             let overlap = self.domain_word(a, 0) & self.domain_word(b, 0) != 0;

@@ -1,9 +1,11 @@
 //! Causal links.
 
-use super::columns::LINKS;
+use super::bindings::Frame;
+use super::columns::{FLAWS, LINKS};
 use super::unify::Need;
 use super::{FLAW_BITS, Flaw, FlawId, STEP_BITS, Step, WorkingPlan, field};
 use crate::plan::store::Cell;
+use crate::task::schema::LiteralId;
 
 /// The producer gives the consumer a condition, which must hold from the one to the other.
 #[derive(Clone, Copy, Debug)]
@@ -47,10 +49,9 @@ impl<'t> WorkingPlan<'t> {
     /// The literal of a flaw that is, or once was, an open condition.
     #[inline]
     pub(super) fn need_of(&self, condition: FlawId) -> Need<'t> {
-        match self.flaw(condition) {
-            Flaw::Open(frame, literal) => self.need(frame, literal),
-            _ => unreachable!("only open conditions are linked"),
-        }
+        debug_assert!(matches!(self.flaw(condition), Flaw::Open(..)));
+        let (frame, literal) = self.store.get(FLAWS.cast(), condition.0 as usize);
+        self.need(Frame(frame), LiteralId(literal))
     }
 
     #[inline]

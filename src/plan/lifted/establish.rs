@@ -47,10 +47,9 @@ impl<'t> WorkingPlan<'t> {
             for bit in ones(self.touching_before(predicate, consumer, word).reverse_bits()) {
                 let step = Step((word * 64 + 63 - bit) as u32);
                 let (operator, frame) = self.step(step);
-                for &(touched, id) in &self.tables.operators[operator.index()].effects {
+                for id in self.tables.operators[operator.index()].effects_on(predicate) {
                     let effect = &self.tables.effects[id.index()];
-                    if touched == predicate
-                        && effect.positive == need.literal.positive
+                    if effect.positive == need.literal.positive
                         && self.unify_with_step(need, effect, frame) != Unifier::None
                     {
                         visit(step, id)?;
@@ -68,11 +67,17 @@ impl<'t> WorkingPlan<'t> {
     }
 
     /// The starting atoms that unify with a condition's atom.
-    #[inline]
+    #[inline(always)]
     pub(super) fn starting_atoms(&self, need: Need<'t>) -> impl Iterator<Item = u32> {
         let relation = self.tables.start.relation(need.literal.predicate);
-        let rows = self.candidate_rows(need).iter().copied();
-        rows.filter(move |&row| self.unifies_with_atom(need, relation.row(row)))
+        let mut is_ground = true;
+        let known = self.terms(need).map(|term| self.object(term));
+        let few = relation.agreeing(known.inspect(|object| is_ground &= object.is_some()));
+        let (is_exact, mut bits) = (is_ground && few.is_some(), ones(few.unwrap_or(0)));
+        let mut many = if few.is_some() { &[] } else { self.candidate_rows(need) }.iter().copied();
+        let rows =
+            std::iter::from_fn(move || bits.next().map(|row| row as u32).or_else(|| many.next()));
+        rows.filter(move |&row| is_exact || self.unifies_with_atom(need, relation.row(row)))
     }
 
     #[inline]
@@ -105,7 +110,7 @@ impl<'t> WorkingPlan<'t> {
         };
         let achievers = &self.tables.achievers[literal.index()];
         let sure = achievers.sure_matches;
-        if sure >= 2 || (sure == 1 && to_beat <= Ways::OneNewStep) {
+        if achievers.leaves_choice || (sure == 1 && to_beat <= Ways::OneNewStep) {
             return Ways::Other;
         }
         let need = self.need(frame, literal);

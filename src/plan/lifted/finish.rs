@@ -12,7 +12,7 @@ impl WorkingPlan<'_> {
     pub fn finish(&mut self, budget: &Budget) -> Option<CompletePlan> {
         let mut choices = Vec::new();
         let complete = self.bind_all(&mut choices, budget).then(|| self.extract());
-        choices.iter().for_each(|_| self.store.undo());
+        choices.iter().for_each(|_| self.undo());
         // An object that the plan has no other reason to create might have served.
         if complete.is_none() && !self.tables.placeholders.is_empty() {
             self.gave_up.set(true);
@@ -28,19 +28,19 @@ impl WorkingPlan<'_> {
         variables.retain(|&variable| self.is_unbound(variable));
         while let Some(variable) = self.most_constrained(&variables) {
             choices.push((variable, self.values(variable)));
-            self.store.begin();
+            self.store.begin(self.size);
             loop {
                 let Some((variable, values)) = choices.last_mut() else { return false };
                 if budget.check().is_err() {
                     self.gave_up.set(true);
                     return false;
                 }
-                self.store.undo();
+                self.undo();
                 let Some(value) = values.pop() else {
                     choices.pop();
                     continue;
                 };
-                self.store.begin();
+                self.store.begin(self.size);
                 if self.codesignate(*variable, self.representative(value)).is_ok() {
                     break;
                 }

@@ -18,6 +18,7 @@ mod causal_link;
 mod conditions;
 mod describe;
 mod establish;
+mod expired;
 mod facts;
 mod finish;
 mod orderings;
@@ -47,8 +48,8 @@ use std::hash::BuildHasher;
 mod columns {
     use super::{Column, Flaw, causal_link::CausalLink, conditions::Alternative};
 
-    /// The four cells of [`super::Size`], then the lengths of the short lists.
-    pub const SIZES: Column<(u32, u32)> = Column::new(0);
+    /// By column: the length of a short list.
+    pub const LENGTHS: Column<u64> = Column::new(0);
     /// By step: its operator and frame.
     pub const STEPS: Column<(u32, u32)> = Column::new(1);
     /// By term: its representative, and the next variable in the ring of its class.
@@ -114,6 +115,8 @@ pub(crate) struct Size {
     pub threats: u32,
     /// The paper's F.
     pub facts: u32,
+    /// Plans on the way here that were passed over in runs of expired threats.
+    pub skipped: u32,
 }
 
 /// The constraints of a plan contradict each other.
@@ -130,8 +133,7 @@ fn require(condition: bool) -> Consistent {
 #[derive(Clone)]
 pub(crate) struct WorkingPlan<'t> {
     tables: &'t Tables,
-    store: Store,
-    /// A copy of the cells in `SIZES`, written back once for each refinement.
+    store: Store<Size>,
     size: Size,
     /// The threat that the latest refinement took away, if that bound nothing.
     just_ordered: Option<FlawId>,
@@ -144,7 +146,7 @@ impl<'t> WorkingPlan<'t> {
     pub fn new(tables: &'t Tables) -> Option<Self> {
         let mut plan = Self {
             tables,
-            store: Store::default(),
+            store: Store::new(),
             size: Size::default(),
             just_ordered: None,
             answers: RefCell::default(),
@@ -155,7 +157,6 @@ impl<'t> WorkingPlan<'t> {
         let frame = plan.new_frame(Step::GOAL, goal).ok()?;
         plan.store.set(columns::STEPS, Step::GOAL.index(), (goal.0, frame.0));
         plan.post_precondition(goal, frame).and_then(|()| plan.propagate_tables()).ok()?;
-        plan.save_size();
         Some(plan)
     }
 
@@ -180,45 +181,37 @@ impl<'t> WorkingPlan<'t> {
         self.store.changes()
     }
 
-    /// What each refinement since the first plan changed.
-    pub fn history(&self) -> impl Iterator<Item = &[Change]> {
+    /// What each refinement since the first plan wrote: columns, indexes and flipped bits.
+    pub fn history(&self) -> impl Iterator<Item = Vec<(usize, usize, u64)>> {
         self.store.history()
     }
 
-    /// Flips the given bits of the given columns and indexes, as another plan's refinement did.
-    pub fn overwrite(&mut self, writes: &[(usize, usize, u64)]) {
-        for &(column, index, bits) in writes {
-            self.store.flip(Column::new(column as u32), index, bits);
-        }
-        self.load_size();
+    /// A copy that borrows the same tables for longer.
+    pub fn copy_for<'u>(&self, tables: &'u Tables) -> WorkingPlan<'u> {
+        let Self { tables: own, store, size, just_ordered, answers, gave_up } = self.clone();
+        assert!(std::ptr::eq(own, tables));
+        WorkingPlan { tables, store, size, just_ordered, answers, gave_up }
     }
 
     /// Takes back the latest refinement.
     #[inline]
     pub fn undo(&mut self) {
-        self.retreat();
-        self.arrive();
+        self.retreat(1);
     }
 
-    /// Sets out for the parent. The plan must `arrive` before it is used.
+    /// Becomes an ancestor.
     #[inline]
-    pub fn retreat(&mut self) {
-        self.store.retreat();
+    pub fn retreat(&mut self, levels: u32) {
+        self.size = self.store.undo(levels as usize);
+        self.just_ordered = None;
     }
 
-    /// Sets out for a child by the changes that once led there. The plan must `arrive` before it is
-    /// used.
+    /// Becomes a child of a known size, by the changes that once led there.
     #[inline]
-    pub fn advance(&mut self, changes: &[Change]) {
-        self.store.advance(changes);
-    }
-
-    #[inline]
-    pub fn arrive(&mut self) {
-        if self.store.arrive() {
-            self.load_size();
-            self.just_ordered = None;
-        }
+    pub fn redo(&mut self, size: &Size, changes: &[Change]) {
+        self.store.redo(&self.size, changes);
+        self.size = *size;
+        self.just_ordered = None;
     }
 
     /// A number that differs between most plans, and is the same whenever a plan is met again.
@@ -246,35 +239,17 @@ impl<'t> WorkingPlan<'t> {
         require(fits).inspect_err(|_| self.gave_up.set(true))
     }
 
-    #[inline]
-    fn save_size(&mut self) {
-        let Size { steps, terms, links, flaws, open, threats, facts } = self.size;
-        self.store.set(columns::SIZES, 0, (steps, terms));
-        self.store.set(columns::SIZES, 1, (links, flaws));
-        self.store.set(columns::SIZES, 2, (open, threats));
-        if !self.tables.facts.is_empty() {
-            self.store.set(columns::SIZES, 3, (facts, 0));
-        }
-    }
-
-    #[inline]
-    fn load_size(&mut self) {
-        let [(steps, terms), (links, flaws), (open, threats), (facts, _)] =
-            std::array::from_fn(|index| self.store.get(columns::SIZES, index));
-        self.size = Size { steps, terms, links, flaws, open, threats, facts };
-    }
-
     /// The length of a short list: one that few refinements add to, so it is not part of `Size`.
     #[inline]
     fn len<T>(&self, list: Column<T>) -> u32 {
-        self.store.get(columns::SIZES, list.number()).0
+        self.store.get(columns::LENGTHS, list.number()) as u32
     }
 
     #[inline]
     fn append<T: Cell>(&mut self, list: Column<T>, item: T) -> u32 {
         let index = self.len(list);
         self.store.set(list, index as usize, item);
-        self.store.set(columns::SIZES, list.number(), (index + 1, 0));
+        self.store.set(columns::LENGTHS, list.number(), u64::from(index) + 1);
         index
     }
 

@@ -49,6 +49,11 @@ impl WorkingPlan<'_> {
     /// Whether a real step or the goal must come before another step.
     #[inline]
     pub fn precedes(&self, a: Step, b: Step) -> bool {
+        // Spelt out, the usual case is one load.
+        if a.0 | b.0 < 64 {
+            return self.store.get(LATER, a.index()) >> b.0 & 1 == 1;
+        }
+        std::hint::cold_path();
         self.store.get(LATER, cell(a, b.index() / 64)) >> (b.0 % 64) & 1 == 1
     }
 

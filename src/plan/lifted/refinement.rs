@@ -1,7 +1,8 @@
 //! Refinements: the edges between a plan and its children.
 
+use super::expired::Run;
 use super::{
-    Consistent, EFFECT_BITS, FLAW_BITS, Flaw, FlawId, Inconsistent, STEP_BITS, Size, Step,
+    Consistent, Danger, EFFECT_BITS, FLAW_BITS, Flaw, FlawId, Inconsistent, STEP_BITS, Size, Step,
     TAG_SHIFT, WorkingPlan, field,
 };
 use crate::task::ObjectId;
@@ -24,8 +25,8 @@ pub(crate) enum Repair {
     Demote,
     /// The threat goes after the consumer.
     Promote,
-    /// An expired threat leaves the agenda.
-    Discard,
+    /// An expired threat leaves the agenda, with those of its run that lie above it.
+    Discard(Run),
     /// One answer of a fact.
     Answer(u32),
     /// A value for the first unbound argument of a fact that will not answer without.
@@ -39,7 +40,7 @@ pub(crate) struct Refinement(u64);
 
 impl Refinement {
     #[inline]
-    fn new(flaw: FlawId, repair: Repair) -> Self {
+    pub(super) fn new(flaw: FlawId, repair: Repair) -> Self {
         let (tag, detail): (u64, u64) = match repair {
             Repair::NewStep(effect) => (0, effect.0.into()),
             Repair::Reuse(step, effect) => {
@@ -52,7 +53,7 @@ impl Refinement {
             Repair::Hopeless => (6, 0),
             Repair::Demote => (7, 0),
             Repair::Promote => (8, 0),
-            Repair::Discard => (9, 0),
+            Repair::Discard(run) => (9, run.0.into()),
             Repair::Answer(index) => (10, index.into()),
             Repair::Guess(object) => (11, object.0.into()),
         };
@@ -80,7 +81,7 @@ impl Refinement {
             6 => Repair::Hopeless,
             7 => Repair::Demote,
             8 => Repair::Promote,
-            9 => Repair::Discard,
+            9 => Repair::Discard(Run(detail)),
             10 => Repair::Answer(detail),
             _ => Repair::Guess(ObjectId(detail)),
         }
@@ -100,11 +101,24 @@ pub(crate) enum Foresight {
 impl WorkingPlan<'_> {
     /// Visits the refinements that repair a flaw, in the order that children are made.
     #[inline]
-    pub fn refinements(&self, id: FlawId, mut visit: impl FnMut(Refinement)) {
+    pub fn refinements(&self, id: FlawId, visit: impl FnMut(Refinement)) {
+        self.refinements_knowing(id, None, visit);
+    }
+
+    /// The same, for a caller that may already know how a threat stands.
+    #[inline]
+    pub fn refinements_knowing(
+        &self,
+        id: FlawId,
+        danger: Option<Danger>,
+        mut visit: impl FnMut(Refinement),
+    ) {
         let visit = |repair| visit(Refinement::new(id, repair));
         match self.flaw(id) {
             Flaw::Open(frame, literal) => self.establishers(self.need(frame, literal), visit),
-            Flaw::Threat(threat) => self.resolutions(threat, visit),
+            Flaw::Threat(threat) => {
+                self.resolutions(threat, danger.unwrap_or_else(|| self.danger(threat)), visit)
+            }
             Flaw::Fact(frame, call) => self.fact_repairs(frame, call, visit),
             disjunction => (0..self.disjuncts(disjunction)).map(Repair::Disjunct).for_each(visit),
         }
@@ -127,12 +141,12 @@ impl WorkingPlan<'_> {
         matches!(self.flaw(refinement.flaw()), Flaw::Open(..))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn foresee(&self, refinement: Refinement) -> Foresight {
         let mut size = self.size;
         let (steps, (open, facts)) = match refinement.repair() {
             Repair::Hopeless => return Foresight::Dead,
-            Repair::Demote | Repair::Promote | Repair::Discard => {
+            Repair::Demote | Repair::Promote | Repair::Discard(_) => {
                 size.threats -= u32::from(!self.is_by_producer(self.threat(refinement.flaw())));
                 return Foresight::Size(size);
             }
@@ -168,14 +182,13 @@ impl WorkingPlan<'_> {
         before_threats: impl FnOnce(),
     ) -> bool {
         let parent = self.size;
-        self.store.begin();
+        self.store.begin(parent);
         let outcome = self.repair(refinement).and_then(|()| {
             before_threats();
             self.detect_threats(parent)
         });
-        match outcome {
-            Ok(()) => self.save_size(),
-            Err(Inconsistent) => self.undo(),
+        if outcome.is_err() {
+            self.undo();
         }
         outcome.is_ok()
     }
@@ -207,7 +220,9 @@ impl WorkingPlan<'_> {
             Repair::Guess(object) => self.guess(id, object)?,
             Repair::Hopeless => return Err(Inconsistent),
             Repair::Confront => self.confront(id)?,
-            resolution => self.resolve_by_ordering(id, resolution),
+            Repair::Demote => self.demote(id),
+            Repair::Promote => self.promote(id),
+            Repair::Discard(run) => self.discard(id, run),
         }
         self.propagate_tables()
     }

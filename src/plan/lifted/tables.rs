@@ -35,6 +35,13 @@ pub(super) struct OperatorEntry {
     pub touch_bits: u64,
 }
 
+impl OperatorEntry {
+    #[inline]
+    pub fn effects_on(&self, predicate: PredicateId) -> impl DoubleEndedIterator<Item = EffectId> {
+        self.effects.iter().filter(move |effect| effect.0 == predicate).map(|effect| effect.1)
+    }
+}
+
 pub(super) struct EffectEntry {
     pub operator: OperatorId,
     pub clause: ClauseId,

@@ -6,10 +6,15 @@
 
 use super::agenda::Part;
 use super::causal_link::CausalLink;
-use super::columns::{ALTERNATIVES, LINKS};
+use super::columns::{ALTERNATIVES, FLAWS, LINKS};
 use super::conditions::Alternative;
+use super::expired::Run;
 use super::unify::{Need, Unifier};
-use super::{Consistent, Flaw, FlawId, Repair, Size, Step, WorkingPlan};
+use super::{
+    Consistent, EFFECT_BITS, FLAW_BITS, Flaw, FlawId, Repair, STEP_BITS, Size, Step, WorkingPlan,
+    field,
+};
+use crate::plan::store::Cell;
 use crate::task::ones;
 use crate::task::schema::EffectId;
 
@@ -19,6 +24,23 @@ pub(crate) struct Threat {
     /// An index into the plan's links.
     pub(super) link: u32,
     pub(super) effect: EffectId,
+}
+
+impl Cell for Threat {
+    #[inline]
+    fn pack(self) -> u64 {
+        let high = u64::from(self.effect.0) << FLAW_BITS | u64::from(self.link);
+        high << STEP_BITS | u64::from(self.step.0)
+    }
+
+    #[inline]
+    fn unpack(bits: u64) -> Self {
+        Self {
+            step: Step(field(bits, 0, STEP_BITS)),
+            link: field(bits, STEP_BITS, FLAW_BITS),
+            effect: EffectId(field(bits, STEP_BITS + FLAW_BITS, EFFECT_BITS)),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,7 +85,7 @@ impl<'t> WorkingPlan<'t> {
         danger != Danger::Expired || !self.is_by_producer(threat)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn is_ordered_away(&self, threat: Threat) -> bool {
         let link = self.link(threat.link);
         self.precedes(threat.step, link.producer) | self.precedes(link.consumer, threat.step)
@@ -75,10 +97,8 @@ impl<'t> WorkingPlan<'t> {
 
     #[inline]
     pub(super) fn threat(&self, id: FlawId) -> Threat {
-        match self.flaw(id) {
-            Flaw::Threat(threat) => threat,
-            _ => unreachable!("the flaw is a threat"),
-        }
+        debug_assert!(self.is_threat(id));
+        self.store.get(FLAWS.cast(), id.0 as usize)
     }
 
     #[inline]
@@ -98,7 +118,7 @@ impl<'t> WorkingPlan<'t> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn threat_unifier(&self, threat: Threat) -> Unifier {
         let need = self.need_of(self.link(threat.link).condition);
         self.unify_with_step(
@@ -158,7 +178,7 @@ impl<'t> WorkingPlan<'t> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn push_threats(
         &mut self,
         step: Step,
@@ -167,10 +187,9 @@ impl<'t> WorkingPlan<'t> {
         by_producer: bool,
     ) -> Consistent {
         let (tables, (operator, frame)) = (self.tables, self.step(step));
-        for &(predicate, id) in tables.operators[operator.index()].effects.iter().rev() {
+        for id in tables.operators[operator.index()].effects_on(need.literal.predicate).rev() {
             let effect = &tables.effects[id.index()];
-            if predicate == need.literal.predicate
-                && (effect.positive || !by_producer)
+            if (effect.positive || !by_producer)
                 && self.unify_with_step(need, effect, frame) != Unifier::None
             {
                 self.record_flaw(Flaw::Threat(Threat { step, link, effect: id }))?;
@@ -182,10 +201,14 @@ impl<'t> WorkingPlan<'t> {
 
     /// Visits the ways to resolve a threat, in the order that children are made.
     #[inline]
-    pub(super) fn resolutions(&self, threat: Threat, mut visit: impl FnMut(Repair)) {
-        let danger = self.danger(threat);
+    pub(super) fn resolutions(
+        &self,
+        threat: Threat,
+        danger: Danger,
+        mut visit: impl FnMut(Repair),
+    ) {
         if danger == Danger::Expired {
-            return visit(Repair::Discard);
+            return visit(Repair::Discard(Run::NONE));
         }
         let deniable = self.tables.effects[threat.effect.index()].is_conditional;
         visit(if deniable || danger == Danger::Separable {
@@ -205,8 +228,10 @@ impl<'t> WorkingPlan<'t> {
     /// Whether some threat has no resolution left.
     pub(super) fn is_doomed(&self) -> bool {
         self.agenda(Part::Threats).any(|id| {
-            let mut hopeless = true;
-            self.resolutions(self.threat(id), |repair| hopeless &= repair == Repair::Hopeless);
+            let (threat, mut hopeless) = (self.threat(id), true);
+            self.resolutions(threat, self.danger(threat), |repair| {
+                hopeless &= repair == Repair::Hopeless
+            });
             hopeless
         })
     }
@@ -217,16 +242,15 @@ impl<'t> WorkingPlan<'t> {
         let (need, consumer) = (self.need(frame, literal), self.owner(frame).0);
         self.steps().filter(|&step| self.may_precede(step, consumer)).any(|step| {
             let (operator, frame) = self.step(step);
-            self.tables.operators[operator.index()].effects.iter().any(|&(predicate, id)| {
+            self.tables.operators[operator.index()].effects_on(need.literal.predicate).any(|id| {
                 let effect = &self.tables.effects[id.index()];
-                predicate == need.literal.predicate
-                    && effect.positive != need.literal.positive
+                effect.positive != need.literal.positive
                     && self.unify_with_step(need, effect, frame) != Unifier::None
             })
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn take_threat(&mut self, id: FlawId) -> Threat {
         let threat = self.threat(id);
         self.toggle(Part::Threats, id);
@@ -234,16 +258,17 @@ impl<'t> WorkingPlan<'t> {
         threat
     }
 
-    /// Demotes, promotes, or discards a threat that has expired.
     #[inline]
-    pub(super) fn resolve_by_ordering(&mut self, id: FlawId, resolution: Repair) {
+    pub(super) fn demote(&mut self, id: FlawId) {
         let threat = self.take_threat(id);
-        let link = self.link(threat.link);
-        match resolution {
-            Repair::Demote => self.order(threat.step, link.producer),
-            Repair::Promote => self.order(link.consumer, threat.step),
-            _ => {}
-        }
+        self.order(threat.step, self.link(threat.link).producer);
+        self.just_ordered = Some(id);
+    }
+
+    #[inline]
+    pub(super) fn promote(&mut self, id: FlawId) {
+        let threat = self.take_threat(id);
+        self.order(self.link(threat.link).consumer, threat.step);
         self.just_ordered = Some(id);
     }
 

@@ -63,7 +63,7 @@ impl<'t> WorkingPlan<'t> {
     }
 
     /// Tests an effect of the step that has `frame`, whatever its sign.
-    #[inline]
+    #[inline(always)]
     pub(super) fn unify_with_step(
         &self,
         need: Need<'t>,
@@ -73,6 +73,22 @@ impl<'t> WorkingPlan<'t> {
         if !effect.is_plain {
             return self.unify_in_full(need, effect, Some(frame), true);
         }
+        // Most tests end here: the terms are all the same, or two of them are different objects.
+        let mut least_unlike = u32::MAX;
+        for (term, given) in self.terms(need).zip(&effect.args) {
+            let other = self.term(given.arg, frame);
+            least_unlike =
+                least_unlike.min(if term == other { u32::MAX } else { term.max(other).0 });
+        }
+        match least_unlike {
+            u32::MAX => Unifier::Empty,
+            term if self.object(Term(term)).is_some() => Unifier::None,
+            _ => self.unify_variables(need, effect, frame),
+        }
+    }
+
+    #[inline(never)]
+    fn unify_variables(&self, need: Need<'t>, effect: &EffectEntry, frame: Frame) -> Unifier {
         let mut equated = Equated::default();
         let mut fits = true;
         for (term, given) in self.terms(need).zip(&effect.args) {

@@ -39,7 +39,7 @@ impl Metered for GroundSpace<'_, '_> {
 
 impl Space for GroundSpace<'_, '_> {
     type Move = Refinement;
-    /// Nothing is recorded: a refinement is made again about as fast as its changes would be.
+    type Summary = ();
     type Change = u8;
 
     /// Plans are ranked by their parents, so the root has no rank.
@@ -57,16 +57,8 @@ impl Space for GroundSpace<'_, '_> {
         self.plan.refine(child)
     }
 
-    fn leave(&mut self) {
-        self.plan.undo();
-    }
-
-    fn changes(&self) -> &[u8] {
-        &[]
-    }
-
-    fn reenter(&mut self, child: Refinement, _: &[u8]) {
-        self.enter(child);
+    fn leave(&mut self, edges: u32) {
+        (0..edges).for_each(|_| self.plan.undo());
     }
 
     fn growing_bytes(&self) -> usize {

@@ -31,6 +31,7 @@ impl Space for Puzzle {
     /// The square that the gap moves to.
     type Move = u8;
     type Change = ();
+    type Summary = ();
 
     fn rank(&mut self) -> Rank {
         let tiles = (0..).zip(self.board).filter(|&(_, tile)| tile != 0);
@@ -46,7 +47,7 @@ impl Space for Puzzle {
         for square in (0..9).filter(|&square| distance(square, gap) == 1 && Some(square) != back) {
             self.enter(square);
             children.live.push((self.rank(), square));
-            self.leave();
+            self.leave(1);
         }
         Expansion::Branch
     }
@@ -57,16 +58,10 @@ impl Space for Puzzle {
         true
     }
 
-    fn leave(&mut self) {
-        let gap = self.gaps.pop().unwrap();
-        self.board.swap(self.gaps[self.gaps.len() - 1].into(), gap.into());
-    }
-
-    fn changes(&self) -> &[()] {
-        &[]
-    }
-
-    fn reenter(&mut self, square: u8, _: &[()]) {
-        self.enter(square);
+    fn leave(&mut self, edges: u32) {
+        for _ in 0..edges {
+            let gap = self.gaps.pop().unwrap();
+            self.board.swap(self.gaps[self.gaps.len() - 1].into(), gap.into());
+        }
     }
 }

@@ -78,6 +78,7 @@ fn changes(node: Node) -> impl Iterator<Item = u64> {
 impl Space for RandomTree {
     type Move = Node;
     type Change = u64;
+    type Summary = Node;
 
     fn rank(&mut self) -> Rank {
         self.node().rank
@@ -111,16 +112,16 @@ impl Space for RandomTree {
         is_alive
     }
 
-    fn leave(&mut self) {
-        assert!(self.path.len() > 1, "left the root");
-        self.path.pop();
+    fn leave(&mut self, edges: u32) {
+        assert!(self.path.len() > edges as usize, "left the root");
+        self.path.truncate(self.path.len() - edges as usize);
     }
 
-    fn changes(&self) -> &[u64] {
-        &self.changes
+    fn record(&self) -> Option<(Node, &[u64])> {
+        Some((self.node(), &self.changes))
     }
 
-    fn reenter(&mut self, child: Node, record: &[u64]) {
+    fn reenter(&mut self, &child: &Node, record: &[u64]) {
         assert!(changes(child).eq(record.iter().copied()), "the record of another node");
         self.path.push(child);
     }

@@ -5,7 +5,7 @@ mod preference;
 mod zlifo;
 
 use super::ParseStrategyError;
-use crate::plan::lifted::{Described, FlawId, Refinement, WorkingPlan};
+use crate::plan::lifted::{Danger, Described, FlawId, Refinement, WorkingPlan};
 use crate::plan::{FlawView, PlanView};
 use crate::task::Task;
 use preference::Preference;
@@ -18,14 +18,24 @@ use std::sync::Arc;
 pub(crate) struct Choice<'a> {
     pub flaw: FlawId,
     pub why: &'a str,
+    /// How a threat stands, if that was found out on the way.
+    pub danger: Option<Danger>,
+}
+
+impl<'a> Choice<'a> {
+    #[inline]
+    fn new(flaw: FlawId, why: &'a str) -> Self {
+        Self { flaw, why, danger: None }
+    }
 }
 
 type Select = for<'a> fn(&mut Chooser<'a>, &mut WorkingPlan) -> Option<Choice<'a>>;
 
 enum Rule {
-    Code(Select),
-    /// The same, with promotion first and confrontation last, as in the paper's footnote 12.
-    CodePromotingFirst(Select),
+    /// Code that takes the topmost threat before any condition.
+    ThreatsFirst(Select),
+    /// Code under which promotion goes first and confrontation last, as in the paper's footnote 12.
+    PromotingFirst(Select),
     Notation(&'static str),
     /// The same, with each flaw's cost taken once, when the flaw appears.
     QuickNotation(&'static str),
@@ -33,10 +43,10 @@ enum Rule {
 
 /// Every strategy that has a name, and whether it delays separation. A notation says so itself.
 static NAMED: [(&str, Rule, Option<bool>); 10] = [
-    ("lifo", Rule::Code(zlifo::lifo), Some(true)),
+    ("lifo", Rule::ThreatsFirst(zlifo::lifo), Some(true)),
     ("fifo", Rule::Notation("{n}FIFO/{o}FIFO/{s}FIFO"), None),
-    ("zlifo", Rule::Code(zlifo::zlifo), Some(true)),
-    ("zlifo-star", Rule::CodePromotingFirst(zlifo::zlifo_star), Some(false)),
+    ("zlifo", Rule::ThreatsFirst(zlifo::zlifo), Some(true)),
+    ("zlifo-star", Rule::PromotingFirst(zlifo::zlifo_star), Some(false)),
     ("smith", Rule::Notation("{n}0LIFO/{o}0LIFO/{n}1LIFO/{o}1LIFO/{n}LIFO/{o}LIFO/{s}LIFO"), None),
     ("lc", Rule::Notation("{n}LIFO/{o}LR/{s}LIFO"), None),
     ("lcfr", Rule::Notation("{n,s,o}LR"), None),
@@ -65,6 +75,7 @@ pub struct FlawStrategy {
     preferences: Vec<Preference>,
     custom: Option<CustomChoice>,
     delays_separation: Option<bool>,
+    threats_first: bool,
     promotes_first: bool,
     remembers_costs: bool,
 }
@@ -77,6 +88,7 @@ impl FlawStrategy {
             preferences: Vec::new(),
             custom: None,
             delays_separation: None,
+            threats_first: false,
             promotes_first: false,
             remembers_costs: false,
         }
@@ -122,7 +134,7 @@ fn ask_caller<'a>(chooser: &mut Chooser<'a>, plan: &mut WorkingPlan) -> Option<C
     flaws.retain(|flaw| chooser.delays_separation != Some(true) || !flaw.is_separable());
     let last = flaws.len().checked_sub(1)?;
     let index = chooser.strategy.custom.as_ref()?(&view, &flaws).min(last);
-    Some(Choice { flaw: flaws[index].id(), why: "the caller's choice" })
+    Some(Choice::new(flaws[index].id(), "the caller's choice"))
 }
 
 impl FromStr for FlawStrategy {
@@ -141,7 +153,7 @@ impl FromStr for FlawStrategy {
             )));
         };
         let strategy = match *rule {
-            Rule::Code(select) | Rule::CodePromotingFirst(select) => Self::new(name, select),
+            Rule::ThreatsFirst(select) | Rule::PromotingFirst(select) => Self::new(name, select),
             Rule::Notation(notation) | Rule::QuickNotation(notation) => {
                 Self::from_notation(notation)?
             }
@@ -149,7 +161,8 @@ impl FromStr for FlawStrategy {
         Ok(Self {
             name: (*name).to_owned(),
             delays_separation: *delays_separation,
-            promotes_first: matches!(rule, Rule::CodePromotingFirst(_)),
+            threats_first: matches!(rule, Rule::ThreatsFirst(_)),
+            promotes_first: matches!(rule, Rule::PromotingFirst(_)),
             remembers_costs: matches!(rule, Rule::QuickNotation(_)),
             ..strategy
         })
@@ -196,8 +209,13 @@ impl<'a> Chooser<'a> {
     /// `None` for a plan without flaws.
     #[inline]
     pub fn choose(&mut self, plan: &mut WorkingPlan) -> Option<Choice<'a>> {
-        let last_resort = |flaw| Choice { flaw, why: "nothing else is left" };
+        let last_resort = |flaw| Choice::new(flaw, "nothing else is left");
         (self.strategy.select)(self, plan).or_else(|| plan.last_resort().map(last_resort))
+    }
+
+    /// Whether the choice is always the topmost threat that is not separable, if there is one.
+    pub fn takes_top_threat(&self) -> bool {
+        self.strategy.threats_first && self.delays_separation == Some(true)
     }
 
     #[inline]

@@ -42,9 +42,9 @@ pub(super) fn first_that_applies<'a>(
 ) -> Option<Choice<'a>> {
     chooser.list_flaws(plan);
     let preferences = &chooser.strategy.preferences;
-    preferences.iter().find_map(|preference| {
-        Some(Choice { flaw: chooser.best(preference, plan)?, why: &preference.text })
-    })
+    preferences
+        .iter()
+        .find_map(|preference| Some(Choice::new(chooser.best(preference, plan)?, &preference.text)))
 }
 
 /// A note on a flaw whose cost could not be taken when it appeared.

@@ -30,7 +30,7 @@ pub(super) fn zlifo_star<'a>(
 #[inline]
 fn top_condition<'a>(plan: &WorkingPlan) -> Option<Choice<'a>> {
     let flaw = plan.conditions().find(|&id| !plan.is_waiting(id))?;
-    Some(Choice { flaw, why: "the newest open condition" })
+    Some(Choice::new(flaw, "the newest open condition"))
 }
 
 impl<'a> Chooser<'a> {
@@ -45,7 +45,7 @@ impl<'a> Chooser<'a> {
             Danger::Definite => "a definite threat",
             Danger::Separable => "a separable threat",
         };
-        Some(Choice { flaw, why })
+        Some(Choice { flaw, why, danger: Some(danger) })
     }
 
     /// The topmost condition of the best class that leaves no choice.
@@ -62,7 +62,7 @@ impl<'a> Chooser<'a> {
             Ways::OneAnswer => "a fact with one answer",
             Ways::Other | Ways::Waiting => return None,
         };
-        Some(Choice { flaw, why })
+        Some(Choice::new(flaw, why))
     }
 
     /// As [`fewest_ways`], but ways that force an unresolvable threat do not count (section 6.3).

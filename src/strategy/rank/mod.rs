@@ -206,6 +206,17 @@ impl<'a> Ranker<'a> {
         (sum.min(u64::from(u32::MAX - 1)) as u32, 0)
     }
 
+    /// The value of a plan that lacks one threat of a plan of this value, if it follows from that.
+    /// Their tie-breaks are then the same.
+    #[inline]
+    pub fn less_a_threat(&self, value: u32) -> Option<u32> {
+        match self.linear {
+            _ if !self.counts_threats && !self.needs_plan => Some(value),
+            Some([.., weight]) if value < u32::MAX - 1 => Some(value - weight as u32),
+            _ => None,
+        }
+    }
+
     #[inline(never)]
     fn evaluate(&self, size: Size, plan: Described) -> (u32, u32) {
         let sums = match self.definition {
