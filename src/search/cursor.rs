@@ -32,6 +32,7 @@ pub(crate) struct Statistics {
     pub regenerated: u64,
     /// The thresholds that a linear-space search has worked under.
     pub iterations: u64,
+    /// Of the nodes that the cursor has expanded, with those that were skipped on the way.
     pub max_depth: u32,
     /// How many nodes had been generated when `bounded` left best-first search.
     pub switched_at: Option<u64>,
