@@ -10,28 +10,28 @@ pub(crate) enum Language {
 }
 
 impl Language {
-    /// Decides by the first keyword that only one of the two has.
-    pub fn of(text: &str) -> Self {
+    /// Decides by the first keyword that only one of the two has, outside comments and strings.
+    pub fn of(text: &str) -> Option<Self> {
         let mut before = ["", ""];
-        for (_, bytes) in Lexer::new(text, Self::Pddl) {
+        for (_, bytes) in Lexer::new(text, Self::Ucpop).take_while(|it| it.0 != Token::Unclosed) {
             let word = &text[bytes];
             let is = |keyword: &str| word.eq_ignore_ascii_case(keyword);
             if before[1] != "(" {
                 if is(":inits") {
-                    return Self::Ucpop;
+                    return Some(Self::Ucpop);
                 }
             } else if is(":operator") || is("operator") && before[0].eq_ignore_ascii_case("define")
             {
-                return Self::Ucpop;
+                return Some(Self::Ucpop);
             } else if [":requirements", ":predicates", ":action", ":objects", ":init"]
                 .into_iter()
                 .any(is)
             {
-                break;
+                return Some(Self::Pddl);
             }
             before = [before[1], word];
         }
-        Self::Pddl
+        None
     }
 }
 

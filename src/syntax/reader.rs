@@ -110,24 +110,24 @@ impl Reader {
     fn task(&self, sources: &[Source], log: &Log) -> note::Result<Task> {
         let arena = Bump::new();
         let mut forms = Vec::new();
-        let mut languages = Vec::new();
+        let languages: Vec<_> = sources.iter().map(|source| Language::of(source.text())).collect();
+        let language = languages.iter().find_map(|&own| own).unwrap_or(Language::Pddl);
         for (index, source) in (0..).zip(sources) {
             let start = Span { source: index, ..Span::default() };
             if let Some(oddity) = source.oddity {
                 log.warn(start, oddity);
             }
-            let language = Language::of(source.text());
-            let read = sexp::parse(source.text(), index, language, &arena, log)?;
-            languages.push(language);
+            let own = languages[index as usize].unwrap_or(language);
+            let read = sexp::parse(source.text(), index, own, &arena, log)?;
             if read.is_empty() {
                 return Err(start.error("the file is empty: it holds no domain and no problem"));
-            } else if language != languages[0] {
+            } else if own != language {
                 return Err(start.error("PDDL and UCPOP's language cannot be mixed in one task"));
             }
             forms.extend_from_slice(read);
         }
         let wanted = self.problem.as_deref();
-        if languages[0] == Language::Ucpop {
+        if language == Language::Ucpop {
             return ucpop::task(&forms, wanted, &self.facts, &arena, log);
         }
         let definitions = pddl::Definitions::find(&forms, log)?;

@@ -191,11 +191,14 @@ pub(super) fn parse<'a>(
                 }
             }
             Token::Word => {
-                let word = lower_case(&text[bytes], arena);
-                if word.starts_with(':') && language == Language::Pddl && suspect.is_none() {
-                    suspect = left_open(&open, word, items.len());
+                let mut word = lower_case(&text[bytes], arena);
+                if language == Language::Pddl {
+                    word = plain_punctuation(word, span, arena, log);
+                    suspect = suspect.or_else(|| left_open(&open, word, items.len()));
                 }
-                items.push(Sexp::Word(word, span));
+                if !word.is_empty() {
+                    items.push(Sexp::Word(word, span));
+                }
             }
             Token::OddSpace => {
                 log.warn(span, "a no-break or other special space is read as a space")
@@ -210,15 +213,33 @@ pub(super) fn parse<'a>(
     }
 }
 
-/// A section starts inside `define` alone, and the parts of an action inside the action alone.
-/// Any other list that is open at such a keyword should have been closed.
-fn left_open(open: &[(Span, usize)], keyword: &str, items: usize) -> Option<Span> {
+/// A `define` starts inside nothing, a section inside `define` alone, and the parts of an action
+/// inside the action alone. Any other list that is open at such a word should have been closed.
+fn left_open(open: &[(Span, usize)], word: &str, items: usize) -> Option<Span> {
     let outer = match open {
-        [outer @ .., (_, first)] if *first == items => outer.get(1..)?,
-        _ if matches!(keyword, ":precondition" | ":effect") => open.get(2..)?,
+        [outer @ .., (_, first)] if *first == items && word == "define" => outer,
+        [outer @ .., (_, first)] if *first == items && word.starts_with(':') => outer.get(1..)?,
+        _ if matches!(word, ":precondition" | ":effect") => open.get(2..)?,
         _ => return None,
     };
     outer.last().map(|&(span, _)| span)
+}
+
+/// Word processors turn `-` into other dashes, and people put commas between names. Taken as parts
+/// of names, either would silently change what a list declares.
+fn plain_punctuation<'a>(mut word: &'a str, span: Span, arena: &'a Bump, log: &Log) -> &'a str {
+    let is_dash = |c| matches!(c, '\u{2010}'..='\u{2015}' | '\u{2212}');
+    if !word.is_ascii() && word.contains(is_dash) {
+        log.warn(span, "a typographic dash is read as `-`");
+        word = arena.alloc_str(&word.replace(is_dash, "-"));
+    }
+    let trimmed = word.trim_matches(',');
+    if trimmed.len() < word.len() {
+        log.warn(span, "a comma is read as a space");
+    } else if word.contains(',') {
+        log.warn(span, "this is read as one name; only spaces set names apart");
+    }
+    trimmed
 }
 
 fn lower_case<'a>(word: &'a str, arena: &'a Bump) -> &'a str {

@@ -98,7 +98,7 @@ impl<'a> Action<'a> {
         }
         let precondition = self.precondition.map(|sexp| scope.condition(sexp, Copies::REQUIRED));
         let precondition = precondition.transpose()?.unwrap_or_default();
-        let effect = self.effect.map(|sexp| scope.effect(sexp)).transpose()?.unwrap_or_default();
+        let effect = self.effect.map(|sexp| scope.effect(sexp, 1)).transpose()?.unwrap_or_default();
         let name = self.name.text.to_owned();
         Ok(Operator { name, variables: scope.variables, arity, precondition, effect })
     }

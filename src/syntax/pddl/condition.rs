@@ -124,9 +124,27 @@ impl<'a> Scope<'a> {
         Ok((ids, Box::new(body)))
     }
 
+    pub fn times_bindings(&self, copies: u64, variables: &[VariableId]) -> u64 {
+        let sizes = variables.iter().map(|id| self.variables[id.index()].objects.len() as u64);
+        sizes.fold(copies, u64::saturating_mul)
+    }
+
+    pub fn count_copies(&self, extra: u64) {
+        self.context.expanded.set(self.context.expanded.get().saturating_add(extra));
+    }
+
+    /// Fails at a quantifier that has made too many.
+    pub fn check_copies(&self, quantifier: Span) -> Result<()> {
+        if self.context.expanded.get() > limits::EXPANDED {
+            let what = "subformulas from expanding quantifiers over their objects";
+            return Err(quantifier.too_many(limits::EXPANDED, what));
+        }
+        Ok(())
+    }
+
     pub fn condition(&mut self, sexp: Sexp<'a>, copies: Copies) -> Result<Condition> {
         let context = self.context;
-        context.expanded.set(context.expanded.get().saturating_add(copies.extra()));
+        self.count_copies(copies.extra());
         if let Some(outermost) = self.inlining.first() {
             context.inlined.set(context.inlined.get() + 1);
             if context.inlined.get() > limits::INLINED {
@@ -186,16 +204,10 @@ impl<'a> Scope<'a> {
         self.context.requirements.used(feature, form.head.span);
         let (ids, body) = self.quantified(form, |this, ids, body| {
             let expanded = if universal { &mut copies.asserted } else { &mut copies.denied };
-            for id in ids {
-                *expanded =
-                    expanded.saturating_mul(this.variables[id.index()].objects.len() as u64);
-            }
+            *expanded = this.times_bindings(*expanded, ids);
             this.condition(body, copies)
         })?;
-        if self.context.expanded.get() > limits::EXPANDED {
-            let what = "subformulas from expanding quantifiers over their objects";
-            return Err(form.span.too_many(limits::EXPANDED, what));
-        }
+        self.check_copies(form.span)?;
         Ok(if universal { Condition::Forall(ids, body) } else { Condition::Exists(ids, body) })
     }
 

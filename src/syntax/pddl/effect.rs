@@ -8,18 +8,24 @@ use crate::syntax::sexp::{Form, Sexp};
 use crate::task::{Atom, Cost, Effect};
 
 impl<'a> Scope<'a> {
-    pub fn effect(&mut self, sexp: Sexp<'a>) -> Result<Effect> {
+    /// The effect stands under quantifiers that make `copies` of it.
+    pub fn effect(&mut self, sexp: Sexp<'a>, copies: u64) -> Result<Effect> {
         if sexp.is_empty_list() {
             return Ok(Effect::default());
         }
         let form = sexp.form("an effect")?;
         self.nested(1, form.span, |this| match form.head.text {
-            "and" => this.effects(form.args).map(Effect::And),
+            "and" => this.effects(form.args, copies).map(Effect::And),
             "not" => this.listed_atom(form.exactly::<1>()?[0].form("an atom")?).map(Effect::Delete),
-            "when" => this.conditional(form),
+            "when" => this.conditional(form, copies),
             "forall" => {
                 this.context.requirements.used(Feature::ConditionalEffects, form.head.span);
-                let (ids, body) = this.quantified(form, |this, _, body| this.effect(body))?;
+                let (ids, body) = this.quantified(form, |this, ids, body| {
+                    let copies = this.times_bindings(copies, ids);
+                    this.count_copies(copies.saturating_sub(1));
+                    this.effect(body, copies)
+                })?;
+                this.check_copies(form.span)?;
                 Ok(Effect::Forall(ids, body))
             }
             "increase" if form.args.first().is_some_and(|&target| is_total_cost(target)) => {
@@ -29,19 +35,19 @@ impl<'a> Scope<'a> {
         })
     }
 
-    fn effects(&mut self, items: &[Sexp<'a>]) -> Result<Vec<Effect>> {
+    fn effects(&mut self, items: &[Sexp<'a>], copies: u64) -> Result<Vec<Effect>> {
         let mut effects = Vec::with_capacity(items.len());
         for &item in items {
-            effects.push(self.effect(item)?);
+            effects.push(self.effect(item, copies)?);
         }
         Ok(effects)
     }
 
-    fn conditional(&mut self, form: Form<'a>) -> Result<Effect> {
+    fn conditional(&mut self, form: Form<'a>, copies: u64) -> Result<Effect> {
         self.context.requirements.used(Feature::ConditionalEffects, form.head.span);
         let [condition, effect] = form.exactly()?;
         let condition = self.condition(condition, Copies::BOTH_WAYS)?;
-        Ok(Effect::When(condition, Box::new(self.effect(effect)?)))
+        Ok(Effect::When(condition, Box::new(self.effect(effect, copies)?)))
     }
 
     /// An atom of the kind that a state lists, so neither derived nor a fact.

@@ -1,7 +1,7 @@
 //! Lists such as `a b - block c`.
 
 use crate::syntax::limits;
-use crate::syntax::note::{Log, Result, Span};
+use crate::syntax::note::{Log, Result};
 use crate::syntax::sexp::{Name, Sexp, is_variable};
 
 /// An item, and the type that is written after it.
@@ -26,7 +26,7 @@ pub(super) fn split<'a>(
             }
             Sexp::Word(text, span) if text.strip_prefix('-').is_some_and(starts_like_name) => {
                 log.warn(span, CRAMPED);
-                Sexp::Word(&text[1..], Span { start: span.start + 1, ..span })
+                Sexp::Word(&text[1..], span)
             }
             Sexp::Word(text, span)
                 if let Some(text) = text.strip_suffix('-')

@@ -53,6 +53,12 @@ fn quantifiers_count_in_the_polarity_that_expands_them() {
     refused(task(objects, &format!("(imply {} (p))", over("exists"))), "quantifiers");
     refused(task(&when(over("exists")), "(p)"), "quantifiers");
     refused(task(&when(over("forall")), "(p)"), "quantifiers");
+    let effect = |effect| format!("{objects} (:action a :effect {effect})");
+    assert!(task(&effect("(forall (?a ?b ?c) (q ?a))"), "(p)").is_ok());
+    refused(
+        task(&effect("(forall (?a ?b) (when (p) (forall (?c ?d) (q ?a))))"), "(p)"),
+        "quantifiers",
+    );
 }
 
 #[test]

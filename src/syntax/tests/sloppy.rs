@@ -72,6 +72,11 @@ fn illegal_but_clear_variations_get_a_warning() {
         ("b1 - bike", "b1 -bike", "needs a space"),
         ("b1 - bike", "b1- bike", "needs a space"),
         ("van bike - vehicle", "van bike- vehicle", "needs a space"),
+        ("b1 - bike", "b1 \u{2013} bike", "typographic dash"),
+        ("b1 - bike", "b1 \u{2212}bike", "typographic dash"),
+        ("(?v - van ?from", "(?v\u{2014} van ?from", "typographic dash"),
+        ("van bike - vehicle", "van, bike - vehicle ,", "comma"),
+        ("(at ?v ?to)", "(at ?v,?to)", "comma"),
         ("(:objects v1", "(:objects - town v1", "nothing is declared"),
         ("vehicle town", "vehicle town object", "built in"),
         ("orléans - town", "orléans depot - town", "declared again"),
@@ -95,6 +100,29 @@ fn an_empty_effect_and_an_object_named_like_its_type() {
     assert_eq!(effect(&spoiled(":effect (open)", ":effect ()").unwrap().0, 1), "(and)");
     let (task, warnings) = spoiled("b1 - bike", "van - van").unwrap();
     assert_eq!((ranges(&task, 0)[0].as_str(), warnings.len()), ("v1,van", 0));
+}
+
+#[test]
+fn names_joined_by_commas_get_a_warning() {
+    let (_, warnings) = spoiled("b1 - bike", "b1,b2 - bike").unwrap();
+    assert!(warnings[0].message().contains("one name"));
+}
+
+#[test]
+fn the_language_is_told_by_keywords_outside_comments() {
+    let helpers = Source::new("helpers", "(defun greet () \"(:action\")");
+    let task = Source::new(
+        "task",
+        "#| once (:action go) |# (define (domain d) (:operator go :effect (gone)))
+         (define (problem p) :domain 'd :inits () :goal (gone))",
+    );
+    assert_eq!(Reader::new().read(&[helpers, task]).unwrap().0.operators.len(), 1);
+}
+
+#[test]
+fn an_unclosed_definition_is_blamed_and_not_the_next() {
+    let text = [DOMAIN.trim_end().strip_suffix(')').unwrap(), "\n", PROBLEM].concat();
+    assert_eq!(read(&text).unwrap_err().place(), Some(("test", 1, 1)));
 }
 
 #[test]
