@@ -4,7 +4,7 @@ use super::{Exit, Failure};
 use std::fmt::Display;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// The formats of a result that is not a plan.
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
@@ -49,6 +49,9 @@ pub(super) fn write_file(path: &Path, text: impl AsRef<[u8]>) -> Result<(), Fail
 
 fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let old = fs::metadata(path).ok();
+    if let Some(mut stream) = old.as_ref().and_then(own_stream) {
+        return stream.write_all(bytes);
+    }
     if old.as_ref().is_some_and(|old| !old.is_file())
         || path.starts_with("/dev/fd")
         || path.parent() == Some(Path::new("/dev"))
@@ -60,8 +63,7 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
         // Renaming would get round a file that was made read-only.
         File::options().write(true).open(path)?;
     }
-    // Through a symbolic link, it is the target that changes.
-    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    let path = target_of(path)?;
     let create = |path: &Path| File::create_new(path);
     let folder = path.parent().unwrap_or(&path);
     let mut file = tempfile::Builder::new().prefix(".zpop").make_in(folder, create)?;
@@ -71,4 +73,36 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     file.as_file_mut().write_all(bytes)?;
     file.persist(&path)?;
     Ok(())
+}
+
+/// Through a symbolic link it is the target that changes, even one that does not exist yet.
+fn target_of(path: &Path) -> io::Result<PathBuf> {
+    const MOST_LINKS: usize = 40;
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MOST_LINKS {
+        let Ok(target) = fs::read_link(&path) else { return Ok(path) };
+        path.pop();
+        path.push(target);
+    }
+    Err(io::Error::other("too many levels of symbolic links"))
+}
+
+/// Standard output or error, if it goes to this file. Opened a second time, the file would have
+/// two writers that overwrite each other.
+#[cfg(unix)]
+fn own_stream(file: &fs::Metadata) -> Option<File> {
+    use std::os::{fd::AsFd, unix::fs::MetadataExt};
+    let streams =
+        [io::stdout().as_fd().try_clone_to_owned(), io::stderr().as_fd().try_clone_to_owned()];
+    let is_same = |other: fs::Metadata| (other.dev(), other.ino()) == (file.dev(), file.ino());
+    streams
+        .into_iter()
+        .flatten()
+        .map(File::from)
+        .find(|stream| stream.metadata().is_ok_and(is_same))
+}
+
+#[cfg(not(unix))]
+fn own_stream(_: &fs::Metadata) -> Option<File> {
+    None
 }

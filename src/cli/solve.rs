@@ -12,8 +12,9 @@ use crate::planner::{Options, Outcome, Stats, Trace, solve_within};
 use crate::search::Progress;
 use crate::strategy::FlawStrategy;
 use clap::ValueHint;
-use std::io::{self, Write};
+use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 use std::time::Instant;
 
 const EXAMPLES: &str = "\
@@ -102,8 +103,11 @@ pub(super) fn run(args: &Args, started: Instant) -> Result<Exit, Failure> {
         _ => Ok(()),
     };
     let printed = report.print(Some(task.problem_name()), outcome);
+    let traced = TRACE_FAULT.get().map_or(Ok(()), |error| {
+        Err(Failure::new(Exit::Critical, format!("cannot write the trace: {error}")))
+    });
     // Ending here spares the teardown of the task.
-    exit::finish(written.and(printed))
+    exit::finish(written.and(traced).and(printed))
 }
 
 fn check_plan_file(file: &Path, inputs: &[PathBuf]) -> Result<(), Failure> {
@@ -118,9 +122,18 @@ fn check_plan_file(file: &Path, inputs: &[PathBuf]) -> Result<(), Failure> {
     Err(Failure::new(Exit::Usage, cause))
 }
 
+/// Why the trace could not be written. The search goes on without it.
+static TRACE_FAULT: OnceLock<io::Error> = OnceLock::new();
+
 fn trace(line: &str) {
-    if io::stderr().write_all(format!("{line}\n").as_bytes()).is_err() {
-        exit::finish(Ok(Exit::ClosedPipe));
+    if TRACE_FAULT.get().is_none() {
+        match io::stderr().write_all(format!("{line}\n").as_bytes()) {
+            Err(error) if error.kind() == ErrorKind::BrokenPipe => {
+                exit::finish(Ok(Exit::ClosedPipe))
+            }
+            Err(error) => _ = TRACE_FAULT.set(error),
+            Ok(()) => {}
+        }
     }
 }
 
