@@ -5,7 +5,8 @@
 
 use super::Share;
 use crate::planner::{Observer, Phase};
-use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 const PERIOD: Duration = Duration::from_micros(50);
@@ -41,17 +42,17 @@ struct Line(AtomicU8);
 
 impl Sampler {
     pub fn watch<T>(&mut self, work: impl FnOnce(&mut Signal) -> T) -> T {
-        let (phase, done) = (Line(AtomicU8::new(Phase::Idle as u8)), AtomicBool::new(false));
+        let phase = &Line(AtomicU8::new(Phase::Idle as u8));
+        // Dropping the sender stops the sampling, even if the work panics.
+        let (at_work, watched) = mpsc::channel::<()>();
         std::thread::scope(|scope| {
-            scope.spawn(|| {
-                while !done.load(Relaxed) {
-                    std::thread::sleep(PERIOD);
+            scope.spawn(move || {
+                while watched.recv_timeout(PERIOD) == Err(RecvTimeoutError::Timeout) {
                     self.samples[usize::from(phase.0.load(Relaxed))] += 1;
                 }
             });
-            let result = work(&mut Signal(&phase.0));
-            done.store(true, Relaxed);
-            result
+            let _at_work = at_work;
+            work(&mut Signal(&phase.0))
         })
     }
 
