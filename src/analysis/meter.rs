@@ -2,6 +2,9 @@
 
 use crate::limits::{Budget, Stop};
 
+/// About what the process holds before it has read anything.
+const PROGRAM: u64 = 8 << 20;
+
 /// Why an analysis has no result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Abandoned {
@@ -38,10 +41,11 @@ impl<'a> Meter<'a> {
         self.hold(0)
     }
 
-    /// Fails unless `bytes` more would leave half of the memory, for vectors to double in and for
-    /// the search that follows.
+    /// Fails unless `bytes` more would leave half of the memory that is not the program's own, for
+    /// vectors to double in and for the search that follows.
     pub fn hold(&self, bytes: usize) -> Result<(), Abandoned> {
-        let half = self.budget.memory_limit().map_or(0, |limit| limit / 2) as usize;
+        let half = self.budget.memory_limit().map_or(0, |limit| limit.saturating_sub(PROGRAM) / 2)
+            as usize;
         self.budget.check().map_err(Abandoned::Stopped)?;
         self.budget.room_for(half.saturating_add(bytes)).map_err(|_| Abandoned::Unfit)
     }

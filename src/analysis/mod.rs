@@ -7,6 +7,7 @@ mod meter;
 mod mutex;
 mod parameter_domains;
 mod relaxed;
+mod state_check;
 #[cfg(test)]
 mod tests;
 
@@ -17,3 +18,4 @@ pub(crate) use meter::Abandoned;
 pub(crate) use mutex::Mutexes;
 pub(crate) use parameter_domains::ParameterDomains;
 pub(crate) use relaxed::{Costs, Relaxation, UNREACHABLE, WayId};
+pub(crate) use state_check::{StateCheck, Verdict};

@@ -11,6 +11,8 @@ use super::{MIB, machine};
 /// How often the resident size is read. Little more than a megabyte can be touched in this time.
 const MEASURE_EVERY: Duration = Duration::from_micros(500);
 
+const OVERTIME: Duration = Duration::from_millis(80);
+
 /// Why a phase gave up before it had an answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Stop {
@@ -54,6 +56,12 @@ impl Budget {
     /// `memory` bounds the resident bytes of the whole process.
     pub fn new(deadline: Option<Instant>, memory: Option<u64>, cancel: Cancel) -> Self {
         Self { deadline, cancel, memory: memory.map(|limit| Arc::new(Memory::new(limit))) }
+    }
+
+    /// The same with a little more time, so that a plan that has been found is not lost for want of
+    /// the moment that it takes to finish and check it.
+    pub fn with_overtime(&self) -> Self {
+        Self { deadline: self.deadline.and_then(|it| it.checked_add(OVERTIME)), ..self.clone() }
     }
 
     /// The limit in force, which is lower than the one asked for if `ulimit` demands it.
@@ -164,6 +172,16 @@ mod tests {
         let message = with_memory(MIB / 2).check_start().unwrap_err().to_string();
         assert!(message.starts_with("a memory limit of 0.5 MiB is too small"), "{message}");
         assert_eq!(with_memory(1 << 40).check_start(), Ok(()));
+    }
+
+    #[test]
+    fn overtime_moves_the_deadline_but_not_a_cancellation() {
+        let (now, cancel) = (Instant::now(), Cancel::default());
+        let budget = Budget::new(Some(now), None, cancel.clone()).with_overtime();
+        assert_eq!(budget.check_at(now, 0), Ok(()));
+        assert_eq!(budget.check_at(now + OVERTIME, 0), Err(Stop::Time));
+        cancel.cancel();
+        assert_eq!(budget.check_at(now, 0), Err(Stop::Interrupted));
     }
 
     #[test]

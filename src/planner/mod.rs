@@ -85,9 +85,8 @@ fn return_checked(
     complete: &CompletePlan,
     budget: &Budget,
 ) -> Result<(Status, Option<Plan>, Option<String>), Error> {
-    let plan = Plan::from_complete(task, complete);
-    match plan.validate_within(task, budget) {
-        Ok(Ok(_)) => Ok((Status::Solved, Some(plan), None)),
+    match Plan::from_complete(task, complete, &budget.with_overtime()) {
+        Ok(Ok(plan)) => Ok((Status::Solved, Some(plan), None)),
         Ok(Err(invalid)) => Err(Error::InvalidPlan(invalid.to_string())),
         Err(stop) => Ok((stop.into(), None, Some("a plan was found, but not yet checked".into()))),
     }

@@ -91,6 +91,8 @@ named! {
         Insertion = "insertion",
         /// A finished ground plan loses its needless steps, and each goal is planned for once more.
         Shortening = "shortening",
+        /// The reachable states of a small task are listed, only to prove that it has no plan.
+        StateCheck = "state-check",
     }
 }
 

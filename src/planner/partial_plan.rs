@@ -61,7 +61,9 @@ impl PartialPlan {
 
     /// Every pair of an earlier and a later step, as indexes into [`Self::steps`].
     pub fn orderings(&self) -> Vec<(usize, usize)> {
-        self.unfold().orderings()
+        let plan = self.unfold();
+        let pairs = |first| plan.later_than(first).map(move |second| (first, second));
+        (0..plan.steps().count()).flat_map(pairs).collect()
     }
 
     /// The producer, condition and consumer of each causal link. `None` is the start or the goal.
@@ -104,8 +106,8 @@ impl PartialPlan {
     pub fn finish(&self) -> Option<Plan> {
         let (task, mut plan) = (&self.shared.0, self.unfold());
         plan.last_resort().is_none().then_some(())?;
-        let plan = Plan::from_complete(task, &plan.finish(&Budget::default())?);
-        plan.validate(task).is_ok().then_some(plan)
+        let budget = Budget::default();
+        Plan::from_complete(task, &plan.finish(&budget)?, &budget).ok()?.ok()
     }
 
     fn unfold(&self) -> WorkingPlan<'_> {

@@ -111,3 +111,41 @@ fn a_ground_plan_links_static_conditions_from_the_start() {
     let table = plan.links().iter().find(|link| link.condition.to_string() == "(clear table)");
     assert_eq!(table.unwrap().from, None);
 }
+
+#[test]
+fn only_listing_states_shows_that_three_pigeons_have_no_room_in_two_holes() {
+    let pigeons = |holes: &str| {
+        let text = format!(
+            "(define (domain loft) (:types pigeon hole)
+               (:predicates (taken ?h - hole) (in ?p - pigeon ?h - hole) (housed ?p - pigeon))
+               (:action put :parameters (?p - pigeon ?h - hole)
+                 :precondition (and (not (housed ?p)) (not (taken ?h)))
+                 :effect (and (in ?p ?h) (housed ?p) (taken ?h)))
+               (:action take :parameters (?p - pigeon ?h - hole) :precondition (in ?p ?h)
+                 :effect (and (not (in ?p ?h)) (not (housed ?p)) (not (taken ?h)))))
+             (define (problem p) (:domain loft) (:objects a b c - pigeon {holes} - hole)
+               (:init) (:goal (forall (?p - pigeon) (housed ?p))))"
+        );
+        Task::parse(&[&text]).unwrap()
+    };
+    let outcome = solve(&pigeons("h k"), &without(&[]));
+    assert_eq!(outcome.status, Status::Unsolvable);
+    assert!(outcome.reason.unwrap().ends_with("13 were tried"));
+    let mut options = without(&[Technique::StateCheck]);
+    options.max_plans = Some(4 * outcome.stats.generated);
+    assert_eq!(solve(&pigeons("h k"), &options).status, Status::PlanLimit);
+    assert_eq!(solve(&pigeons("h k l"), &without(&[])).status, Status::Solved);
+}
+
+#[test]
+fn atoms_that_are_never_true_get_no_links_under_a_quantifier() {
+    let task = Task::parse(&[
+        "(define (domain d) (:constants (range 1 30)) (:predicates (bad ?x ?y) (done))
+           (:action act :precondition (and (not (bad 1 1)) (forall (?x ?y) (not (bad ?x ?y))))
+             :effect (done)))
+         (define (problem p) (:domain d) (:init) (:goal (done)))",
+    ]);
+    let plan = solve(&task.unwrap(), &without(&[Technique::Lifted])).plan.unwrap();
+    let links = plan.links().iter().map(|link| link.condition.to_string());
+    assert_eq!(links.collect::<Vec<_>>(), ["(not (bad 1 1))", "(done)"]);
+}

@@ -33,6 +33,26 @@ fn a_plan_file_changes_only_when_there_is_a_plan() {
 }
 
 #[test]
+fn a_plan_file_is_made_behind_a_link_to_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    let [link, circle] = ["latest", "circle"].map(|name| folder.path().join(name));
+    symlink("plan", &link).unwrap();
+    solve_into(&link, "").exits(0);
+    assert_eq!(fs::read_to_string(folder.path().join("plan")).unwrap(), PLAN);
+    symlink("circle", &circle).unwrap();
+    solve_into(&circle, "").exits(32);
+}
+
+#[test]
+fn a_plan_file_may_be_where_standard_output_goes() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let mut solve = zpop(&format!("solve {SUSSMAN} --preset paper --plan-file /dev/stdout"));
+    Run::of(solve.stdout(file.reopen().unwrap()), "").exits(0);
+    let text = fs::read_to_string(file.path()).unwrap();
+    assert!(text.starts_with(PLAN) && text.contains("3 steps"), "{text}");
+}
+
+#[test]
 fn an_unwritable_plan_file_is_an_error_and_the_plan_is_still_printed() {
     let folder = tempfile::tempdir().unwrap();
     for file in [&folder.path().join("absent/plan"), folder.path()] {
@@ -63,9 +83,11 @@ fn a_plan_file_may_not_be_an_input() {
 #[test]
 #[cfg(target_os = "linux")]
 fn a_full_disk_does_not_lose_the_plan() {
-    let full = File::options().write(true).open("/dev/full").unwrap();
-    let run = Run::of(zpop(&format!("solve {SUSSMAN}")).stdout(full), "").exits(32);
+    let full = || File::options().write(true).open("/dev/full").unwrap();
+    let run = Run::of(zpop(&format!("solve {SUSSMAN}")).stdout(full()), "").exits(32);
     assert!(run.err.contains("standard output") && run.err.contains("(puton a b table)"));
+    let run = Run::of(zpop(&format!("solve {SUSSMAN} --trace")).stderr(full()), "").exits(32);
+    assert!(run.out.contains("(puton a b table)"));
 }
 
 #[test]
@@ -107,4 +129,15 @@ fn the_memory_limit_holds_while_reading() {
     let comment = ";".repeat(60 << 20);
     let run = Run::of(&mut zpop("solve - --memory-limit 24M --format json"), &comment);
     assert_eq!(run.exits(22).json()["status"], "memory-limit");
+}
+
+#[test]
+fn the_memory_limit_holds_while_a_plan_is_costed_and_checked() {
+    let task = "(define (domain d) (:constants (range 1 45)) (:predicates (r ?a ?b ?c ?d) (done))
+        (:action finish :effect (and (done) (increase (total-cost) 1)
+                                     (forall (?a ?b ?c ?d) (not (r ?a ?b ?c ?d))))))
+        (define (problem p) (:domain d) (:init) (:goal (done)))";
+    let mut solve = zpop("solve - --preset paper --memory-limit 64M --format json");
+    let result = Run::of(&mut solve, task).exits(22).json();
+    assert!(result["stats"]["peak_memory_bytes"].as_u64().unwrap() < 64 << 20, "{result}");
 }

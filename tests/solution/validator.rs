@@ -156,3 +156,26 @@ fn a_sequence_may_be_longer_than_any_partial_order() {
     let plan = "(wash van)".repeat(50_000) + "(drive van a b)";
     assert_eq!(validate(TRIP, &plan).unwrap().cost, Some(9.0));
 }
+
+/// Binding all seven variables before testing any conjunct would take 10^11 turns.
+#[test]
+fn quantifiers_are_cut_off_by_their_conjuncts() {
+    let chain = "(on ?a ?b) (on ?b ?c) (on ?c ?d) (on ?d ?e) (on ?e ?f) (on ?f ?g)";
+    let task = |goal: &str| {
+        format!(
+            "(define (domain d) (:constants (range 1 40)) (:predicates (on ?x ?y))
+               (:action put :parameters (?x ?y) :effect (on ?x ?y)))
+             (define (problem p) (:domain d)
+               (:init (on 34 35) (on 35 36) (on 36 37) (on 37 38)) (:goal {goal}))"
+        )
+    };
+    for goal in [
+        format!("(exists (?a ?b ?c ?d ?e ?f ?g) (and {chain}))"),
+        format!("(exists (?a ?b ?c) (exists (?d ?e ?f ?g) (and {chain})))"),
+        format!("(not (forall (?a ?b ?c ?d ?e ?f ?g) (not (and {chain}))))"),
+    ] {
+        let unordered = |steps| partial(steps, &[], json!([]));
+        assert!(validate(&task(&goal), &unordered(&["put 38 39", "put 39 40"])).is_ok());
+        assert!(fault(&task(&goal), &unordered(&["put 38 39", "put 1 2"])).starts_with("the goal"));
+    }
+}

@@ -1,126 +1,60 @@
 //! A flawless ground plan in the terms of the task as it was written.
 
-use super::{GroundPlan, StepId};
-use crate::analysis::{GroundTask, members};
+use super::constants::constants_behind;
+use super::{CausalLink, GroundPlan, Role, StepId};
+use crate::analysis::members;
+use crate::limits::{Budget, Poller, Stop};
 use crate::plan::{CompleteLink, CompletePlan, CompleteStep, ResolvedThreat};
-use crate::task::{Condition, GroundAtom, ObjectId, Operator, Task, Term, VariableId};
+use crate::task::Task;
 use rustc_hash::FxHashSet;
 
-type Literal = (GroundAtom, bool);
+/// `None` for the start and the end.
+fn place(step: StepId) -> Option<usize> {
+    (step as usize).checked_sub(2)
+}
 
 impl GroundPlan<'_> {
-    pub fn complete(&self, task: &Task) -> CompletePlan {
-        let place = |step: StepId| (step as usize).checked_sub(2);
-        let ground = &self.model.task;
-        let mut plan = CompletePlan::default();
+    pub fn complete(&self, task: &Task, budget: &Budget) -> Result<CompletePlan, Stop> {
+        let (ground, mut poller) = (&self.model.task, Poller::new(budget));
+        let actions = self.actions.iter().map(|&action| ground.action(action));
+        let steps =
+            actions.map(|it| CompleteStep { operator: it.operator, args: it.args.to_vec() });
+        let mut plan = CompletePlan { steps: steps.collect(), ..CompletePlan::default() };
+        let after = |earlier| members(self.after(earlier as StepId + 2).iter().copied());
+        plan.order_by(|earlier| after(earlier).filter_map(|it| place(it as StepId)), budget)?;
+
         let mut linked = vec![FxHashSet::default(); self.len() + 1];
-        for (number, link) in self.links.iter().enumerate() {
+        budget.reserve(&mut plan.links, self.links.len())?;
+        for (number, &link) in self.links.iter().enumerate() {
+            poller.tick()?;
             let (atom, positive) = ground.meaning(link.literal);
             let (producer, consumer) = (place(link.producer), place(link.consumer));
             linked[consumer.unwrap_or(self.len())].insert((atom.clone(), positive));
             plan.links.push(CompleteLink { producer, consumer, positive, atom });
-            let breakers = self.steps(super::Role::Breakers, link.literal).iter();
-            let risks = self.steps(super::Role::Risks, link.literal);
-            for step in members(breakers.zip(risks).map(|(a, b)| a | b)).map(|it| it as StepId) {
-                let deletes = self.action(step).is_some_and(|action| {
-                    action.deletes.contains(&link.literal)
-                        || action.effect_deleting(link.literal).is_some()
-                });
-                if deletes && step != link.producer && step != link.consumer {
-                    plan.threats.push(ResolvedThreat { step: step as usize - 2, link: number });
-                }
-            }
-        }
-        for (earlier, &action) in self.actions.iter().enumerate() {
-            let action = ground.action(action);
-            plan.steps.push(CompleteStep { operator: action.operator, args: action.args.to_vec() });
-            let later = members(self.after(earlier as StepId + 2).iter().copied());
-            plan.orderings.extend(later.filter_map(|it| Some((earlier, place(it as StepId)?))));
+            self.deleters(link).for_each(|step| plan.note(ResolvedThreat { step, link: number }));
         }
         for (consumer, linked) in linked.iter().enumerate() {
             let step = plan.steps.get(consumer);
-            let operator = step.map_or(&task.goal, |step| &task.operators[step.operator.index()]);
-            let mut binding = step.map_or(Vec::new(), |step| step.args.clone());
-            binding.resize(operator.variables.len(), ObjectId(0));
-            let mut proof = Proof { task, ground, operator, binding, linked, used: Vec::new() };
-            proof.proves(&operator.precondition, true);
-            proof.used.sort_unstable();
-            proof.used.dedup();
+            let constants = constants_behind(step, linked, task, ground, &mut poller)?;
             let consumer = step.map(|_| consumer);
             let link = |(atom, positive)| CompleteLink { producer: None, consumer, positive, atom };
-            plan.links.extend(proof.used.into_iter().map(link));
+            budget.reserve(&mut plan.links, constants.len())?;
+            plan.links.extend(constants.into_iter().map(link));
         }
-        plan
-    }
-}
-
-/// Finds the unchanging literals that a precondition rests on, which grounding compiled away.
-struct Proof<'a> {
-    task: &'a Task,
-    ground: &'a GroundTask,
-    operator: &'a Operator,
-    binding: Vec<ObjectId>,
-    linked: &'a FxHashSet<Literal>,
-    used: Vec<Literal>,
-}
-
-impl Proof<'_> {
-    /// Leaves `used` as it was if there is no proof.
-    fn proves(&mut self, condition: &Condition, positive: bool) -> bool {
-        let object = |term: &Term| match *term {
-            Term::Object(object) => object,
-            Term::Variable(variable) => self.binding[variable.index()],
-        };
-        match condition {
-            Condition::Atom(atom) => {
-                let args = atom.args.iter().map(object).collect();
-                let literal = (GroundAtom { predicate: atom.predicate, args }, positive);
-                if self.ground.constant(&literal.0) != Some(positive) {
-                    return self.linked.contains(&literal);
-                }
-                self.used.push(literal);
-                true
-            }
-            Condition::Equal(left, right) => (object(left) == object(right)) == positive,
-            Condition::Fact(fact, terms) => {
-                let names: Vec<_> =
-                    terms.iter().map(|it| self.task.objects.name(object(it))).collect();
-                self.task.facts[fact.index()].procedure.holds(&names) == positive
-            }
-            Condition::NewObject(..) => false,
-            Condition::Not(inner) => self.proves(inner, !positive),
-            Condition::And(parts) => self.connect(positive, &[], parts, positive),
-            Condition::Or(parts) => self.connect(!positive, &[], parts, positive),
-            Condition::Forall(variables, body) => {
-                self.connect(positive, variables, std::slice::from_ref(body), positive)
-            }
-            Condition::Exists(variables, body) => {
-                self.connect(!positive, variables, std::slice::from_ref(body), positive)
-            }
-        }
+        Ok(plan)
     }
 
-    /// Proves all, or else one, of `parts` under the bindings of `variables`.
-    fn connect(
-        &mut self,
-        all: bool,
-        variables: &[VariableId],
-        parts: &[Condition],
-        positive: bool,
-    ) -> bool {
-        let mark = self.used.len();
-        let decided = match variables.split_first() {
-            None => parts.iter().any(|part| self.proves(part, positive) != all),
-            Some((first, rest)) => {
-                self.operator.variables[first.index()].objects.iter().any(|it| {
-                    self.binding[first.index()] = it;
-                    self.connect(all, rest, parts, positive) != all
-                })
-            }
+    /// The places of the other steps that may delete a link's literal.
+    fn deleters(&self, link: CausalLink) -> impl Iterator<Item = usize> {
+        let CausalLink { producer, literal, consumer } = link;
+        let roles =
+            self.steps(Role::Breakers, literal).iter().zip(self.steps(Role::Risks, literal));
+        let deletes = move |&step: &StepId| {
+            let action = self.action(step).filter(|_| step != producer && step != consumer);
+            action.is_some_and(|it| {
+                it.deletes.contains(&literal) || it.effect_deleting(literal).is_some()
+            })
         };
-        if decided == all {
-            self.used.truncate(mark);
-        }
-        decided != all
+        members(roles.map(|(a, b)| a | b)).map(|it| it as StepId).filter(deletes).filter_map(place)
     }
 }

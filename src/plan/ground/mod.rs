@@ -7,6 +7,7 @@
 //! after the consumer", and [`threats`] propagates these.
 
 mod complete;
+mod constants;
 mod draft;
 mod refine;
 mod sets;

@@ -2,8 +2,8 @@
 
 use super::bindings::Term;
 use super::unify::Unifier;
-use super::{Flaw, FlawId, WorkingPlan};
-use crate::limits::Budget;
+use super::{Flaw, FlawId, Step, WorkingPlan};
+use crate::limits::{Budget, Stop};
 use crate::plan::{CompleteLink, CompletePlan, CompleteStep, ResolvedThreat};
 use crate::task::{GroundAtom, ObjectId};
 
@@ -11,7 +11,8 @@ impl WorkingPlan<'_> {
     /// `None` if no objects meet the variables' domains and inequalities, or the budget ran out.
     pub fn finish(&mut self, budget: &Budget) -> Option<CompletePlan> {
         let mut choices = Vec::new();
-        let complete = self.bind_all(&mut choices, budget).then(|| self.extract());
+        let extracted = self.bind_all(&mut choices, budget).then(|| self.extract(budget));
+        let complete = extracted.and_then(|it| it.inspect_err(|_| self.gave_up.set(true)).ok());
         choices.iter().for_each(|_| self.undo());
         // An object that the plan has no other reason to create might have served.
         if complete.is_none() && !self.tables.placeholders.is_empty() {
@@ -81,7 +82,7 @@ impl WorkingPlan<'_> {
         self.object(term).unwrap_or_else(created)
     }
 
-    fn extract(&self) -> CompletePlan {
+    fn extract(&self, budget: &Budget) -> Result<CompletePlan, Stop> {
         let steps = self.steps().map(|step| {
             let (operator, frame) = self.step(step);
             let parameters = self.tables.schemas.operators[operator.index()].parameters();
@@ -98,24 +99,22 @@ impl WorkingPlan<'_> {
                 atom: GroundAtom { predicate: need.literal.predicate, args },
             }
         });
-        CompletePlan {
+        let mut plan = CompletePlan {
             steps: steps.collect(),
-            orderings: self.orderings(),
             links: links.collect(),
-            threats: (0..self.size.flaws)
-                .filter_map(|id| self.resolved_by_ordering(FlawId(id)))
-                .collect(),
             created: self.created().map(|(_, placeholder)| placeholder).collect(),
-        }
+            ..CompletePlan::default()
+        };
+        plan.order_by(|place| self.later_than(place), &budget.with_overtime())?;
+        let threats = (0..self.size.flaws).filter_map(|id| self.resolved_by_ordering(FlawId(id)));
+        threats.for_each(|threat| plan.note(threat));
+        Ok(plan)
     }
 
-    /// Every pair of an earlier and a later real step, by their places.
-    pub fn orderings(&self) -> Vec<(usize, usize)> {
-        let pairs = self.steps().flat_map(|a| self.steps().map(move |b| (a, b)));
-        pairs
-            .filter(|&(a, b)| self.precedes(a, b))
-            .filter_map(|(a, b)| a.place().zip(b.place()))
-            .collect()
+    /// The places of the real steps that must come after the one at `place`.
+    pub fn later_than(&self, place: usize) -> impl Iterator<Item = usize> {
+        let step = Step(place as u32 + Step::DUMMIES);
+        self.steps().filter(move |&other| self.precedes(step, other)).filter_map(Step::place)
     }
 
     fn resolved_by_ordering(&self, id: FlawId) -> Option<ResolvedThreat> {

@@ -4,7 +4,8 @@ use super::polish::polish;
 use super::race::{Race, Turn};
 use super::space::GroundSpace;
 use crate::analysis::{
-    Abandoned, Bits, ConditionId, Costs, GoalOrder, GroundTask, Mutexes, Relaxation,
+    Abandoned, Bits, ConditionId, Costs, GoalOrder, GroundTask, Mutexes, Relaxation, StateCheck,
+    Verdict,
 };
 use crate::limits::{Budget, Stop};
 use crate::plan::ground::{Draft, GroundPlan, Model};
@@ -130,14 +131,34 @@ impl<'a> Ground<'a> {
         })
     }
 
+    /// A search over states, which may prove that there is no plan and never gives one.
+    pub fn state_check(&self) -> Turn<'_> {
+        let bytes = self.budget.memory_limit().map_or(u64::MAX, |limit| limit / 32);
+        let mut check = Some(StateCheck::new(&self.model.task, &self.goals, bytes));
+        Box::new(move |allowance| {
+            match check.as_mut().map(|check| check.run(allowance)) {
+                Some(Verdict::Unreachable(states)) => {
+                    return Err(End::Unsolvable(format!(
+                        "the goal holds in no reachable state; {states} were tried"
+                    )));
+                }
+                Some(Verdict::NoProof) => check = None,
+                Some(Verdict::Paused) | None => {}
+            }
+            Ok(())
+        })
+    }
+
     /// The answer for a plan that took `spent` units of work to find.
     pub fn solution(&self, mut draft: Draft, spent: u64, race: &Race) -> Result<End, Stop> {
         if self.uses(Technique::Shortening) {
-            draft.drop_redundant(&self.model, &self.goals, self.budget)?;
-            // Whatever cuts this short, the plan stands.
+            // Whatever cuts these short, the plan stands.
+            _ = draft.drop_redundant(&self.model, &self.goals, self.budget);
             _ = polish(self, race, &mut draft, spent);
         }
-        Ok(End::Solved(self.join(&draft, &self.goals)?.complete(self.task)))
+        let budget = self.budget.with_overtime();
+        let plan = draft.join(&self.model, &self.goals, self.propagates(), &budget)?;
+        Ok(End::Solved(plan.complete(self.task, &budget)?))
     }
 }
 

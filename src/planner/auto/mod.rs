@@ -32,6 +32,7 @@ const WHOLE_HEAD_START: u64 = 200_000;
 
 /// The work of each complete search, as a percentage of that of the stages.
 const LIFTED_SHARE: u64 = 3;
+const STATE_CHECK_SHARE: u64 = 2;
 const WHOLE_SHARES: [u64; 3] = [15, 10, 10];
 
 /// More threads than this would only repeat each other.
@@ -121,6 +122,9 @@ fn run_side_by_side(
     }
     if let Some(lifted) = lifted {
         teams[wholes % threads].add(Box::new(|allowance| lifted.turn(allowance)), LIFTED_SHARE);
+    }
+    if ground.uses(Technique::StateCheck) {
+        teams[0].add(ground.state_check(), STATE_CHECK_SHARE);
     }
     let work = |number: usize, mut members: Members| {
         if let Err(end) = run_thread(ground, &mut members, number, options.seed, race) {

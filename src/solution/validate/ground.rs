@@ -69,10 +69,17 @@ impl GroundPlan {
                     Formula::Constant(resolved.start.contains(atom))
                 }
             });
-            let (precondition, changes) = (instance.precondition()?, instance.changes()?);
-            plan.preconditions.push(precondition);
+            let changes = instance.changes()?;
             plan.add_writes(step, changes, resolved);
         }
+        // Now that the writes are known, every other atom is a constant.
+        let meaning = |atom: &GroundAtom| match plan.fluents.get(atom) {
+            Some(&fluent) if !plan.writers[fluent].is_empty() => Formula::Fluent(fluent),
+            _ => Formula::Constant(resolved.start.contains(atom)),
+        };
+        let precondition = |step| Instance::new(resolved, step, meaning).precondition();
+        plan.preconditions =
+            (0..resolved.steps.len()).map(precondition).collect::<Result<_, _>>()?;
         Ok(plan)
     }
 

@@ -77,30 +77,80 @@ impl<'a, Meaning: FnMut(&GroundAtom) -> Formula> Instance<'a, Meaning> {
                 Connective::Or.try_join(parts.iter().map(|part| self.condition(part)))?
             }
             Condition::Exists(variables, body) => {
-                self.quantify(Connective::Or, variables, &mut |this| this.condition(body))?
+                self.quantify(Connective::Or, variables, Some((body, false)), &mut |this| {
+                    this.condition(body)
+                })?
             }
             Condition::Forall(variables, body) => {
-                self.quantify(Connective::And, variables, &mut |this| this.condition(body))?
+                self.quantify(Connective::And, variables, Some((body, true)), &mut |this| {
+                    this.condition(body)
+                })?
             }
         })
     }
 
-    /// Joins the values of `body` for every binding of `variables`.
+    /// Joins the values of `body` for every binding of `variables`. Bindings under which the
+    /// condition of `idle` has its value add nothing, and are cut off as soon as that is certain.
     fn quantify(
         &mut self,
         connective: Connective,
         variables: &[VariableId],
+        idle: Option<(&Condition, bool)>,
         body: &mut dyn FnMut(&mut Self) -> Result<Formula, Stop>,
     ) -> Result<Formula, Stop> {
         let Some((variable, rest)) = variables.split_first() else { return body(self) };
+        if let Some((condition, value)) = idle
+            && self.is_for_all(variables, condition, value)?
+        {
+            return Ok(connective.join([]));
+        }
         let outer = self.objects[variable.index()];
         let range = self.resolved.range(&self.operator.variables[variable.index()]);
         let whole = connective.try_join(range.map(|object| {
             self.objects[variable.index()] = Some(object);
-            self.quantify(connective, rest, body)
+            self.quantify(connective, rest, idle, body)
         }));
         self.objects[variable.index()] = outer;
         whole
+    }
+
+    /// Whether the parts of a condition that lack `variables` already give it `value`.
+    fn is_for_all(
+        &mut self,
+        variables: &[VariableId],
+        condition: &Condition,
+        value: bool,
+    ) -> Result<bool, Stop> {
+        let outer: Vec<_> = variables.iter().map(|it| self.objects[it.index()].take()).collect();
+        let answer = self.is_already(condition, value);
+        variables.iter().zip(outer).for_each(|(it, object)| self.objects[it.index()] = object);
+        answer
+    }
+
+    /// Whether a condition has `value` whatever its unbound variables become.
+    fn is_already(&mut self, condition: &Condition, value: bool) -> Result<bool, Stop> {
+        let terms = match condition {
+            Condition::Atom(Atom { args, .. }) | Condition::Fact(_, args) => &args[..],
+            Condition::Equal(a, b) => &[*a, *b],
+            Condition::NewObject(..) => &[],
+            Condition::Not(inner) => return self.is_already(inner, !value),
+            Condition::And(parts) | Condition::Or(parts) => {
+                let one_is_enough = matches!(condition, Condition::Or(_)) == value;
+                for part in parts {
+                    if self.is_already(part, value)? == one_is_enough {
+                        return Ok(one_is_enough);
+                    }
+                }
+                return Ok(!one_is_enough);
+            }
+            // The other value would depend on there being an object of each type.
+            Condition::Exists(variables, body) | Condition::Forall(variables, body) => {
+                let is_vacuous_value = matches!(condition, Condition::Forall(..)) == value;
+                return Ok(is_vacuous_value && self.is_for_all(variables, body, value)?);
+            }
+        };
+        let is_ground = terms.iter().all(|term| self.object(term).is_some());
+        Ok(is_ground && self.condition(condition)?.constant() == Some(value))
     }
 
     fn effect(
@@ -128,7 +178,9 @@ impl<'a, Meaning: FnMut(&GroundAtom) -> Formula> Instance<'a, Meaning> {
                 }
             }
             Effect::Forall(variables, inner) => {
-                self.quantify(Connective::And, variables, &mut |this| {
+                let idle =
+                    if let Effect::When(when, _) = &**inner { Some((when, false)) } else { None };
+                self.quantify(Connective::And, variables, idle, &mut |this| {
                     this.effect(inner, guard, changes).map(|()| Formula::Constant(true))
                 })?;
             }
@@ -157,7 +209,9 @@ impl<'a, Meaning: FnMut(&GroundAtom) -> Formula> Instance<'a, Meaning> {
                 Connective::And.try_join(parts.iter().map(|part| self.blame(part, unmet)))?
             }
             Condition::Forall(variables, body) => {
-                self.quantify(Connective::And, variables, &mut |this| this.blame(body, unmet))?
+                self.quantify(Connective::And, variables, Some((body, true)), &mut |this| {
+                    this.blame(body, unmet)
+                })?
             }
             _ => self.condition(condition)?,
         };

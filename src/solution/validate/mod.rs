@@ -84,8 +84,9 @@ impl Plan {
     /// Checks that every order of the steps that respects the orderings reaches the goal, and
     /// that every causal link is true in each of them.
     ///
-    /// This takes polynomial time for a sequential plan, for a plan whose conditions all rest on
-    /// protected links, and for any STRIPS plan. In general the question is co-NP-complete.
+    /// For a given domain, this takes polynomial time for a sequential plan, for a plan whose
+    /// conditions all rest on protected links, and for any STRIPS plan. In general the question is
+    /// co-NP-complete.
     ///
     /// # Errors
     /// The first fault found, with an order that shows it.
@@ -103,14 +104,6 @@ impl Plan {
             Err(Failure::Invalid(invalid)) => Ok(Err(invalid)),
             Err(Failure::Stopped(stop)) => Err(stop),
         }
-    }
-
-    pub(super) fn cost_in(&self, task: &Task) -> Option<f64> {
-        if task.costs.is_none() {
-            return Some(self.steps.len() as f64);
-        }
-        let budget = Budget::default();
-        Resolved::new(self, task, &budget).ok()?.simulate(0..self.steps.len()).ok()?.cost
     }
 
     fn check(&self, task: &Task, budget: &Budget) -> Result<Valid, Failure> {

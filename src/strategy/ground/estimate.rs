@@ -52,13 +52,24 @@ impl<'c> Estimator<'c> {
         before: &'a [u64],
         consumes: bool,
     ) -> impl Iterator<Item = (StepId, u32)> + 'a {
-        let usable = move |&step: &StepId| {
-            !self.looks_ahead || !plan.is_cut_off(step, literal, before, consumes)
-        };
-        plan.makers_before(literal, consumer).filter(usable).map(move |step| {
+        self.usable_makers(plan, literal, consumer, before, consumes).map(move |step| {
             let effect = plan.action(step).and_then(|action| action.effect_adding(literal));
             (step, effect.map_or(0, |effect| self.extra(plan, &effect.condition, step)))
         })
+    }
+
+    #[inline]
+    fn usable_makers(
+        &self,
+        plan: &GroundPlan,
+        literal: ConditionId,
+        consumer: StepId,
+        before: &[u64],
+        consumes: bool,
+    ) -> impl Iterator<Item = StepId> {
+        let makers = plan.makers_before(literal, consumer);
+        makers
+            .filter(move |&it| !self.looks_ahead || !plan.is_cut_off(it, literal, before, consumes))
     }
 
     /// The cost of adding conditions to what a step needs.
@@ -78,10 +89,8 @@ impl<'c> Estimator<'c> {
             }
             let (before, consumes) =
                 (plan.before(step), plan.plays(Role::Breakers, condition, step));
-            let mut makers = plan.makers_before(condition, step);
-            let usable =
-                |it| !self.looks_ahead || !plan.is_cut_off(it, condition, before, consumes);
-            if makers.any(usable) { 0 } else { self.costs.anew(condition) }
+            let maker = self.usable_makers(plan, condition, step, before, consumes).next();
+            maker.map_or_else(|| self.costs.anew(condition), |_| 0)
         };
         conditions.iter().map(cost).fold(0, plus)
     }

@@ -1,0 +1,73 @@
+//! A proof that a small task has no plan, by listing its reachable states.
+//!
+//! Partial plans can grow without end where states cannot, so a search of plans may never finish
+//! on a task that is unsolvable for a reason that no pair of literals shows.
+
+use super::{Bits, ConditionId, GroundTask};
+use rustc_hash::FxHashSet;
+
+/// The most memory for states.
+const MOST_BYTES: u64 = 32 << 20;
+
+/// What a state takes beside its bits, with the slack of the set and of the stack.
+const BYTES_A_STATE: u64 = 64;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    /// None of this many states meets the goal, and there are no others.
+    Unreachable(usize),
+    /// Some state meets the goal, or there are too many to list.
+    NoProof,
+    Paused,
+}
+
+pub(crate) struct StateCheck<'a> {
+    task: &'a GroundTask,
+    goals: &'a [ConditionId],
+    seen: FxHashSet<Bits>,
+    waiting: Vec<Bits>,
+    most_states: usize,
+    work: u64,
+}
+
+impl<'a> StateCheck<'a> {
+    /// Keeps within about `bytes`.
+    pub fn new(task: &'a GroundTask, goals: &'a [ConditionId], bytes: u64) -> Self {
+        let each = BYTES_A_STATE + task.literal_count() as u64 / 4;
+        Self {
+            task,
+            goals,
+            seen: FxHashSet::from_iter([task.start.clone()]),
+            waiting: vec![task.start.clone()],
+            most_states: (bytes.min(MOST_BYTES) / each) as usize,
+            work: 0,
+        }
+    }
+
+    /// Goes on until `allowance` units of work have been done in all.
+    pub fn run(&mut self, allowance: u64) -> Verdict {
+        let task = self.task;
+        while self.work + task.actions.len() as u64 <= allowance {
+            let Some(state) = self.waiting.pop() else {
+                return Verdict::Unreachable(self.seen.len());
+            };
+            if task.holds(self.goals, &state) {
+                return Verdict::NoProof;
+            }
+            self.work += 1 + 2 * task.actions.len() as u64;
+            for (id, action) in task.actions.iter().enumerate() {
+                if task.holds(&action.precondition, &state) {
+                    self.work += (40 + 4 * action.effects.len() + task.literal_count() / 64) as u64;
+                    let mut next = state.clone();
+                    task.apply(id.into(), &mut next);
+                    if self.seen.len() > self.most_states {
+                        return Verdict::NoProof;
+                    } else if self.seen.insert(next.clone()) {
+                        self.waiting.push(next);
+                    }
+                }
+            }
+        }
+        Verdict::Paused
+    }
+}
