@@ -50,18 +50,27 @@ pub(crate) struct Budget {
     pub deadline: Option<Instant>,
     pub cancel: Cancel,
     pub(super) memory: Option<Arc<Memory>>,
+    /// What the process has gained over this resident size must have room to double.
+    doubles_above: Option<u64>,
 }
 
 impl Budget {
     /// `memory` bounds the resident bytes of the whole process.
     pub fn new(deadline: Option<Instant>, memory: Option<u64>, cancel: Cancel) -> Self {
-        Self { deadline, cancel, memory: memory.map(|limit| Arc::new(Memory::new(limit))) }
+        let memory = memory.map(|limit| Arc::new(Memory::new(limit)));
+        Self { deadline, cancel, memory, doubles_above: None }
     }
 
     /// The same with a little more time, so that a plan that has been found is not lost for want of
     /// the moment that it takes to finish and check it.
     pub fn with_overtime(&self) -> Self {
         Self { deadline: self.deadline.and_then(|it| it.checked_add(OVERTIME)), ..self.clone() }
+    }
+
+    /// The same for work that keeps its data in ordinary vectors and maps, which double between
+    /// one check and the next.
+    pub fn with_room_to_double(&self) -> Self {
+        Self { doubles_above: self.memory.as_ref().map(|it| it.gauge.read()), ..self.clone() }
     }
 
     /// The limit in force, which is lower than the one asked for if `ulimit` demands it.
@@ -91,7 +100,10 @@ impl Budget {
             return Err(Stop::Time);
         }
         match &self.memory {
-            Some(memory) if memory.is_due(now) => memory.room_for(spare as u64),
+            Some(memory) if memory.is_due(now) => {
+                let gained = self.doubles_above.map(|it| memory.gauge.read().saturating_sub(it));
+                memory.room_for(spare as u64 + gained.unwrap_or(0))
+            }
             _ => Ok(()),
         }
     }

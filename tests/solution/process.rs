@@ -137,7 +137,10 @@ fn the_memory_limit_holds_while_a_plan_is_costed_and_checked() {
         (:action finish :effect (and (done) (increase (total-cost) 1)
                                      (forall (?a ?b ?c ?d) (not (r ?a ?b ?c ?d))))))
         (define (problem p) (:domain d) (:init) (:goal (done)))";
-    let mut solve = zpop("solve - --preset paper --memory-limit 64M --format json");
-    let result = Run::of(&mut solve, task).exits(22).json();
-    assert!(result["stats"]["peak_memory_bytes"].as_u64().unwrap() < 64 << 20, "{result}");
+    // Between them, these limits meet the validator's vectors and maps just before they double.
+    for limit in [24, 32, 48, 64] {
+        let solve = format!("solve - --preset paper --memory-limit {limit}M --format json");
+        let result = Run::of(&mut zpop(&solve), task).exits(22).json();
+        assert!(result["stats"]["peak_memory_bytes"].as_u64().unwrap() < limit << 20, "{result}");
+    }
 }

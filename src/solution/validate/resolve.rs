@@ -37,7 +37,7 @@ impl<'a> Resolved<'a> {
             task,
             steps: Vec::with_capacity(plan.steps.len() + 1),
             start: task.start.iter().collect(),
-            meter: Meter(RefCell::new(Poller::new(budget))),
+            meter: Meter(RefCell::new(Poller::new(&budget.with_room_to_double()))),
             created: Names::default(),
             placeholders: Vec::new(),
         };
