@@ -6,7 +6,7 @@ use crate::analysis::ParameterDomains;
 use crate::limits::{Budget, Stop};
 use crate::plan::lifted::{Described, Foresight, Pruning, Refinement, Size, Tables, WorkingPlan};
 use crate::plan::{Change, CompletePlan};
-use crate::search::{Children, Expansion, Halt, Rank, Searcher, Settings, Space};
+use crate::search::{Children, Expansion, Halt, Rank, Searcher, Settings, Skipped, Space};
 use crate::strategy::{Choice, Chooser, FlawStrategy, RankExpression, Ranker};
 use crate::task::{StartIndex, Task, normalize};
 use std::time::Instant;
@@ -72,12 +72,13 @@ impl<'a> Lifted<'a> {
         let mut plan = WorkingPlan::new(&self.tables).ok_or_else(contradiction)?;
         let mut chooser = self.chooser();
         chooser.meet_flaws(&mut plan, 0);
+        let ranker = Ranker::new(&self.rank);
         let space = PlanSpace {
             task: self.task,
             plan,
-            skips_runs: chooser.takes_top_threat(),
+            skips_runs: chooser.takes_top_threat() && ranker.threat_weight().is_some(),
             chooser,
-            ranker: Ranker::new(&self.rank),
+            ranker,
             scale: self.rank.scale(),
             budget: budget.clone(),
             observer,
@@ -145,7 +146,7 @@ pub(super) struct PlanSpace<'a, O> {
     plan: WorkingPlan<'a>,
     chooser: Chooser<'a>,
     ranker: Ranker<'a>,
-    /// Whether the chooser is sure to follow a run of expired threats to its end.
+    /// Whether the chooser is sure to follow a forced run, and the ranks along it are known.
     skips_runs: bool,
     scale: f64,
     budget: Budget,
@@ -302,9 +303,10 @@ impl<O: Observer> Space for PlanSpace<'_, O> {
     }
 
     #[inline]
-    fn skip(&self, rank: Rank, plan: Refinement) -> Option<(Rank, Refinement)> {
-        let child = plan.next_in_run()?;
-        Some((Rank { value: self.ranker.less_a_threat(rank.value)?, ..rank }, child))
+    fn skip(&self, rank: Rank, plan: Refinement) -> Option<Skipped<Refinement>> {
+        let (dead, child) = plan.onward()?;
+        let rank = Rank { value: self.ranker.less_a_threat(rank.value)?, ..rank };
+        Some(Skipped { live: child.map(|child| (rank, child)), dead })
     }
 
     #[inline]

@@ -79,7 +79,7 @@ pub struct Stats {
     pub regenerated: u64,
     /// The thresholds that a linear-space search worked under.
     pub iterations: u64,
-    /// The most refinements between the first plan and any plan refined.
+    /// The most refinements between the first plan and any plan that was built and refined.
     pub max_depth: u32,
     /// How many plans had been generated when a bounded search left best-first order.
     pub switched_at: Option<u64>,

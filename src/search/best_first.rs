@@ -5,7 +5,7 @@ use std::convert::Infallible;
 use super::cursor::Cursor;
 use super::frontier::Frontier;
 use super::tree::{NodeId, Tree};
-use super::{Halt, Rank, Settings, Space};
+use super::{Halt, Rank, Settings, Skipped, Space};
 use crate::limits::Stop;
 
 pub(super) struct BestFirst<S: Space> {
@@ -72,14 +72,19 @@ impl<S: Space> BestFirst<S> {
     /// Expands a leaf without going there, if the space can.
     #[inline]
     fn skip(&mut self, leaf: NodeId, rank: Rank, cursor: &mut Cursor<S>) -> bool {
-        let only_child = cursor.space.skip(rank, self.tree.nodes[leaf].edge);
-        let Some((rank, edge)) = only_child.filter(|_| self.reserve(1).is_ok()) else {
+        let Some(Skipped { live, dead }) = cursor.space.skip(rank, self.tree.nodes[leaf].edge)
+        else {
             return false;
         };
-        let child = self.tree.add_sibling(leaf, edge);
-        self.frontier.push(rank, child, &mut self.tree.nodes);
+        if let Some((rank, edge)) = live {
+            if self.reserve(1).is_err() {
+                return false;
+            }
+            let child = self.tree.add_sibling(leaf, edge);
+            self.frontier.push(rank, child, &mut self.tree.nodes);
+        }
         cursor.statistics.explored += 1;
-        cursor.statistics.generated += 1;
+        cursor.statistics.generated += u64::from(dead) + u64::from(live.is_some());
         true
     }
 

@@ -26,7 +26,7 @@ pub use progress::Progress;
 pub(crate) use searcher::Searcher;
 pub use settings::Search;
 pub(crate) use settings::Settings;
-pub(crate) use space::{Children, Expansion, Rank, Space};
+pub(crate) use space::{Children, Expansion, Rank, Skipped, Space};
 
 #[cfg(test)]
 mod tests;

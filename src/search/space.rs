@@ -15,6 +15,13 @@ pub(crate) struct Children<Move> {
     pub dead: u32,
 }
 
+/// The children of a node that the cursor has not been to.
+pub(crate) struct Skipped<Move> {
+    /// Its move leads straight from that node's parent.
+    pub live: Option<(Rank, Move)>,
+    pub dead: u32,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Expansion {
     /// The node is a solution. It does not count as explored.
@@ -64,9 +71,8 @@ pub(crate) trait Space {
         child
     }
 
-    /// Expands a node without going there, if its move shows that it has exactly one child. Gives
-    /// that child's rank, and a move that leads straight to it from the node's parent.
-    fn skip(&self, _rank: Rank, _node: Self::Move) -> Option<(Rank, Self::Move)> {
+    /// Expands a node without going there, if its move shows that at most one child lives.
+    fn skip(&self, _rank: Rank, _node: Self::Move) -> Option<Skipped<Self::Move>> {
         None
     }
 

@@ -48,12 +48,14 @@ fn the_notation_for_lifo_searches_as_lifo_does() {
     assert_ne!(counts(with_flaws(&task, "lifo")), counts(eager));
 }
 
-/// The notation builds a plan for each expired threat, and `lifo` passes over runs of them.
+/// The notation builds a plan for each threat that leaves no choice, and `lifo` passes over runs of them.
 #[test]
-fn passing_over_expired_threats_changes_no_count() {
+fn passing_over_forced_runs_changes_no_count() {
     let ranks =
         ["S+OC", "S+OC+UC", "S+OC+0.1UC", "S+OC+UC^0.5", "S+OC/UC", "S+OC+UCd", "S+OC/LIFO"];
-    for task in [example("trains", "trains1"), example("flat-tire", "fixit")] {
+    for task in
+        [example("trains", "trains2"), example("flat-tire", "fixit"), example("hanoi", "t-of-h1")]
+    {
         for (rank, max_stored) in ranks.iter().flat_map(|&it| [(it, None), (it, Some(3000))]) {
             let [passing, building] = ["lifo", "{n}LIFO/{o}LIFO/{s}LIFO"].map(|flaws| {
                 let mut options = preset(Preset::Ucpop);

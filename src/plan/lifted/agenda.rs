@@ -110,7 +110,7 @@ impl WorkingPlan<'_> {
 
     #[inline]
     pub(super) fn stands(&self, part: Part, id: FlawId) -> bool {
-        self.word_of(part, id) >> (id.0 % 64) & 1 == 1
+        self.store.get(AGENDA, cell(part, id.0 as usize / 64)) >> (id.0 % 64) & 1 == 1
     }
 
     #[inline]
@@ -136,7 +136,7 @@ impl WorkingPlan<'_> {
         while first < self.size.flaws {
             let count = (self.size.flaws - first).min(64 - first % 64);
             let bits = u64::MAX >> (64 - count) << (first % 64);
-            self.toggle_all(part, FlawId(first), bits);
+            self.store.flip(AGENDA, cell(part, first as usize / 64), bits);
             first += count;
         }
     }
@@ -144,19 +144,7 @@ impl WorkingPlan<'_> {
     /// Puts a flaw on the agenda, or takes it off.
     #[inline]
     pub(super) fn toggle(&mut self, part: Part, id: FlawId) {
-        self.toggle_all(part, id, 1 << (id.0 % 64));
-    }
-
-    /// The flaws of one part that stand in the same word as `id`, as bits.
-    #[inline]
-    pub(super) fn word_of(&self, part: Part, id: FlawId) -> u64 {
-        self.store.get(AGENDA, cell(part, id.0 as usize / 64))
-    }
-
-    /// Toggles flaws of the same word as `id`.
-    #[inline]
-    pub(super) fn toggle_all(&mut self, part: Part, id: FlawId, bits: u64) {
-        self.store.flip(AGENDA, cell(part, id.0 as usize / 64), bits);
+        self.store.flip(AGENDA, cell(part, id.0 as usize / 64), 1 << (id.0 % 64));
     }
 
     /// What is left when a strategy finds nothing to choose: the threats whose separation it

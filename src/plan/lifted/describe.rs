@@ -120,7 +120,8 @@ impl Described<'_> {
             (Repair::Confront | Repair::Hopeless, _) => "confront or separate".into(),
             (Repair::Demote, _) => "demote: the threat goes before the producer".into(),
             (Repair::Promote, _) => "promote: the threat goes after the consumer".into(),
-            (Repair::Discard(_), _) => "discard the threat".into(),
+            (Repair::Discard, _) => "discard the threat".into(),
+            (Repair::Run(_), _) => "resolve threats that leave no choice".into(),
             (Repair::Guess(object), _) => {
                 format!("try the object {}", self.task.objects.name(object))
             }

@@ -18,9 +18,9 @@ mod causal_link;
 mod conditions;
 mod describe;
 mod establish;
-mod expired;
 mod facts;
 mod finish;
+mod forced_run;
 mod orderings;
 mod pruned;
 mod refinement;
@@ -115,7 +115,7 @@ pub(crate) struct Size {
     pub threats: u32,
     /// The paper's F.
     pub facts: u32,
-    /// Plans on the way here that were passed over in runs of expired threats.
+    /// Plans on the way here that were passed over in forced runs.
     pub skipped: u32,
 }
 

@@ -1,6 +1,6 @@
 //! Refinements: the edges between a plan and its children.
 
-use super::expired::Run;
+use super::forced_run::ForcedRun;
 use super::{
     Consistent, Danger, EFFECT_BITS, FLAW_BITS, Flaw, FlawId, Inconsistent, STEP_BITS, Size, Step,
     TAG_SHIFT, WorkingPlan, field,
@@ -25,8 +25,10 @@ pub(crate) enum Repair {
     Demote,
     /// The threat goes after the consumer.
     Promote,
-    /// An expired threat leaves the agenda, with those of its run that lie above it.
-    Discard(Run),
+    /// An expired threat leaves the agenda.
+    Discard,
+    /// Several of those three in a row.
+    Run(ForcedRun),
     /// One answer of a fact.
     Answer(u32),
     /// A value for the first unbound argument of a fact that will not answer without.
@@ -53,9 +55,10 @@ impl Refinement {
             Repair::Hopeless => (6, 0),
             Repair::Demote => (7, 0),
             Repair::Promote => (8, 0),
-            Repair::Discard(run) => (9, run.0.into()),
+            Repair::Discard => (9, 0),
             Repair::Answer(index) => (10, index.into()),
             Repair::Guess(object) => (11, object.0.into()),
+            Repair::Run(run) => (12, run.pack()),
         };
         Self(tag << TAG_SHIFT | detail << FLAW_BITS | u64::from(flaw.0))
     }
@@ -81,9 +84,10 @@ impl Refinement {
             6 => Repair::Hopeless,
             7 => Repair::Demote,
             8 => Repair::Promote,
-            9 => Repair::Discard(Run(detail)),
+            9 => Repair::Discard,
             10 => Repair::Answer(detail),
-            _ => Repair::Guess(ObjectId(detail)),
+            11 => Repair::Guess(ObjectId(detail)),
+            _ => Repair::Run(ForcedRun::unpack(self.0 >> FLAW_BITS)),
         }
     }
 }
@@ -146,7 +150,7 @@ impl WorkingPlan<'_> {
         let mut size = self.size;
         let (steps, (open, facts)) = match refinement.repair() {
             Repair::Hopeless => return Foresight::Dead,
-            Repair::Demote | Repair::Promote | Repair::Discard(_) => {
+            Repair::Demote | Repair::Promote | Repair::Discard => {
                 size.threats -= u32::from(!self.is_by_producer(self.threat(refinement.flaw())));
                 return Foresight::Size(size);
             }
@@ -220,9 +224,8 @@ impl WorkingPlan<'_> {
             Repair::Guess(object) => self.guess(id, object)?,
             Repair::Hopeless => return Err(Inconsistent),
             Repair::Confront => self.confront(id)?,
-            Repair::Demote => self.demote(id),
-            Repair::Promote => self.promote(id),
-            Repair::Discard(run) => self.discard(id, run),
+            Repair::Run(run) => self.follow(id, run),
+            resolution => self.resolve_by_ordering(id, resolution),
         }
         self.propagate_tables()
     }

@@ -8,7 +8,6 @@ use super::agenda::Part;
 use super::causal_link::CausalLink;
 use super::columns::{ALTERNATIVES, FLAWS, LINKS};
 use super::conditions::Alternative;
-use super::expired::Run;
 use super::unify::{Need, Unifier};
 use super::{
     Consistent, EFFECT_BITS, FLAW_BITS, Flaw, FlawId, Repair, STEP_BITS, Size, Step, WorkingPlan,
@@ -208,7 +207,7 @@ impl<'t> WorkingPlan<'t> {
         mut visit: impl FnMut(Repair),
     ) {
         if danger == Danger::Expired {
-            return visit(Repair::Discard(Run::NONE));
+            return visit(Repair::Discard);
         }
         let deniable = self.tables.effects[threat.effect.index()].is_conditional;
         visit(if deniable || danger == Danger::Separable {
@@ -258,17 +257,16 @@ impl<'t> WorkingPlan<'t> {
         threat
     }
 
-    #[inline]
-    pub(super) fn demote(&mut self, id: FlawId) {
+    /// Demotes, promotes, or discards a threat that has expired.
+    #[inline(always)]
+    pub(super) fn resolve_by_ordering(&mut self, id: FlawId, resolution: Repair) {
         let threat = self.take_threat(id);
-        self.order(threat.step, self.link(threat.link).producer);
-        self.just_ordered = Some(id);
-    }
-
-    #[inline]
-    pub(super) fn promote(&mut self, id: FlawId) {
-        let threat = self.take_threat(id);
-        self.order(self.link(threat.link).consumer, threat.step);
+        let link = self.link(threat.link);
+        match resolution {
+            Repair::Demote => self.order(threat.step, link.producer),
+            Repair::Promote => self.order(link.consumer, threat.step),
+            _ => {}
+        }
         self.just_ordered = Some(id);
     }
 

@@ -206,15 +206,18 @@ impl<'a> Ranker<'a> {
         (sum.min(u64::from(u32::MAX - 1)) as u32, 0)
     }
 
-    /// The value of a plan that lacks one threat of a plan of this value, if it follows from that.
-    /// Their tie-breaks are then the same.
+    /// What one threat adds to a value, if that is always the same and no tie-break changes.
+    #[inline]
+    pub fn threat_weight(&self) -> Option<u64> {
+        let is_blind = !self.counts_threats && !self.needs_plan;
+        if is_blind { Some(0) } else { self.linear.map(|[.., weight]| weight) }
+    }
+
+    /// The value of a plan that has one threat less than a plan of this value, if that is known.
     #[inline]
     pub fn less_a_threat(&self, value: u32) -> Option<u32> {
-        match self.linear {
-            _ if !self.counts_threats && !self.needs_plan => Some(value),
-            Some([.., weight]) if value < u32::MAX - 1 => Some(value - weight as u32),
-            _ => None,
-        }
+        let is_exact = value < u32::MAX - 1;
+        u64::from(value).checked_sub(self.threat_weight()?).filter(|_| is_exact).map(|it| it as u32)
     }
 
     #[inline(never)]
