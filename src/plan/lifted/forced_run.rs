@@ -19,6 +19,8 @@ pub(crate) struct ForcedRun {
     reached: u32,
     /// Whether the threat after the last has no resolution.
     is_doomed: bool,
+    /// Whether only separable threats are left after the last.
+    is_clear: bool,
 }
 
 const RESOLUTIONS: [Repair; 3] = [Repair::Discard, Repair::Demote, Repair::Promote];
@@ -31,15 +33,17 @@ fn code(resolution: Repair) -> Option<u32> {
 impl ForcedRun {
     #[inline]
     pub(super) fn pack(self) -> u64 {
-        u64::from(self.codes) << 5 | u64::from(self.reached << 1 | u32::from(self.is_doomed))
+        let ending = u32::from(self.is_clear) << 1 | u32::from(self.is_doomed);
+        u64::from(self.codes) << 6 | u64::from(self.reached << 2 | ending)
     }
 
     #[inline]
     pub(super) fn unpack(bits: u64) -> Self {
         Self {
-            codes: field(bits, 5, 2 * SPAN),
-            reached: field(bits, 1, 4),
-            is_doomed: bits & 1 == 1,
+            codes: field(bits, 6, 2 * SPAN),
+            reached: field(bits, 2, 4),
+            is_doomed: bits & 1 != 0,
+            is_clear: bits & 2 != 0,
         }
     }
 
@@ -70,8 +74,9 @@ impl Refinement {
 enum Top {
     Forced(FlawId, Repair),
     Doomed,
-    /// There is a choice, or no such threat.
-    Free,
+    Choice,
+    /// There is no such threat.
+    Clear,
 }
 
 impl WorkingPlan<'_> {
@@ -80,7 +85,7 @@ impl WorkingPlan<'_> {
     #[inline]
     pub fn with_run(&mut self, only: Refinement) -> Refinement {
         let (first, Some(codes)) = (only.flaw(), code(only.repair())) else { return only };
-        let mut run = ForcedRun { codes, reached: 0, is_doomed: false };
+        let mut run = ForcedRun { codes, reached: 0, is_doomed: false, is_clear: false };
         let mut top = Top::Forced(first, only.repair());
         let mut within = first.0.saturating_sub(SPAN - 1)..first.0 + 1;
         self.store.begin(self.size);
@@ -94,11 +99,8 @@ impl WorkingPlan<'_> {
         }
         self.undo();
         run.is_doomed = matches!(top, Top::Doomed);
-        if run.codes == codes && !run.is_doomed {
-            only
-        } else {
-            Refinement::new(first, Repair::Run(run))
-        }
+        run.is_clear = matches!(top, Top::Clear);
+        Refinement::new(first, Repair::Run(run))
     }
 
     pub(super) fn follow(&mut self, first: FlawId, run: ForcedRun) {
@@ -109,11 +111,15 @@ impl WorkingPlan<'_> {
             self.size.skipped += u32::from(place > 0);
             from = place + 1;
         }
+        if run.is_clear && run.threat_from(from).is_none() {
+            // Every threat lies above the first flaw, so none is unified again.
+            self.just_ordered = Some(FlawId(0));
+        }
     }
 
     #[inline(always)]
     fn top_threat(&self) -> Top {
-        let Some((id, danger)) = self.top_nonseparable_threat() else { return Top::Free };
+        let Some((id, danger)) = self.top_nonseparable_threat() else { return Top::Clear };
         if danger == Danger::Expired {
             return Top::Forced(id, Repair::Discard);
         }
@@ -122,7 +128,7 @@ impl WorkingPlan<'_> {
             top = match (&top, resolution) {
                 (_, Repair::Hopeless) => Top::Doomed,
                 (Top::Doomed, Repair::Demote | Repair::Promote) => Top::Forced(id, resolution),
-                _ => Top::Free,
+                _ => Top::Choice,
             }
         });
         top

@@ -63,9 +63,8 @@ impl WorkingPlan<'_> {
     }
 
     /// Whether a real step may fall strictly between two others.
-    #[inline]
     pub(super) fn may_fall_between(&self, step: Step, first: Step, last: Step) -> bool {
-        (step != first) & (step != last) & !self.precedes(step, first) & !self.precedes(last, step)
+        step != first && step != last && !self.precedes(step, first) && !self.precedes(last, step)
     }
 
     /// Orders one real step before another, which it must be allowed to precede.
@@ -74,9 +73,20 @@ impl WorkingPlan<'_> {
         if self.precedes(a, b) {
             return;
         }
+        if self.step_words() > 1 {
+            return self.order_wide(a, b);
+        }
+        let (rows, gained) = (0..self.steps_with_dummies(), self.later(b, 0) | 1 << b.0);
+        // A step that already precedes `b` has nothing to gain.
+        let earlier = self.store.sift(LATER, rows, |later| later >> a.0 & !(later >> b.0));
+        ones(earlier | 1 << a.0).for_each(|row| self.store.insert(LATER, row, gained));
+    }
+
+    #[inline(never)]
+    fn order_wide(&mut self, a: Step, b: Step) {
         for word in 0..self.step_words() {
             let first = Step(word as u32 * 64);
-            let rows = (self.size.steps + Step::DUMMIES - first.0).min(64) as usize;
+            let rows = (self.steps_with_dummies() - first.index()).min(64);
             let tile = cell(first, a.index() / 64);
             let earlier = self.store.sift(LATER, tile..tile + rows, |later| later >> (a.0 % 64));
             for bit in ones(earlier | step_word(a, word)) {
@@ -88,14 +98,25 @@ impl WorkingPlan<'_> {
     #[inline]
     fn follow_with(&mut self, step: Step, next: Step) {
         for word in 0..self.step_words() {
-            let later = self.store.get(LATER, cell(next, word)) | step_word(next, word);
+            let later = self.later(next, word) | step_word(next, word);
             self.store.insert(LATER, cell(step, word), later);
         }
     }
 
+    /// One word of the steps that must come after a step.
+    #[inline]
+    pub(super) fn later(&self, step: Step, word: usize) -> u64 {
+        self.store.get(LATER, cell(step, word))
+    }
+
+    #[inline]
+    fn steps_with_dummies(&self) -> usize {
+        (self.size.steps + Step::DUMMIES) as usize
+    }
+
     #[inline]
     pub(super) fn step_words(&self) -> usize {
-        ((self.size.steps + Step::DUMMIES) as usize).div_ceil(64)
+        self.steps_with_dummies().div_ceil(64)
     }
 
     /// One word of the real steps that affect a predicate and may come before `consumer`.
@@ -106,7 +127,7 @@ impl WorkingPlan<'_> {
         consumer: Step,
         word: usize,
     ) -> u64 {
-        let excluded = self.store.get(LATER, cell(consumer, word)) | step_word(consumer, word);
+        let excluded = self.later(consumer, word) | step_word(consumer, word);
         self.store.get(TOUCHING, self.touching_cell(predicate, word)) & !excluded
     }
 

@@ -148,12 +148,9 @@ impl<'t> WorkingPlan<'t> {
         for word in 0..self.step_words() {
             for bit in ones(self.touching_before(need.literal.predicate, consumer, word)) {
                 let step = Step((word * 64 + bit) as u32);
-                if step == producer {
-                    if !need.literal.positive {
-                        self.push_threats(step, index, need, true)?;
-                    }
-                } else if !self.precedes(step, producer) {
-                    self.push_threats(step, index, need, false)?;
+                let by_producer = step == producer;
+                if !(by_producer & need.literal.positive | self.precedes(step, producer)) {
+                    self.push_threats(step, index, need, by_producer)?;
                 }
             }
         }
@@ -169,7 +166,8 @@ impl<'t> WorkingPlan<'t> {
             let touched = self.store.sift(LINKS, links, |link| touch_bits >> link.predicate_bit);
             for index in ones(touched).map(|bit| first + bit as u32) {
                 let link = self.link(index);
-                if self.may_fall_between(step, link.producer, link.consumer) {
+                // Nothing precedes a new step yet, so only a producer can keep it out of a link.
+                if !self.precedes(step, link.producer) {
                     self.push_threats(step, index, self.need_of(link.condition), false)?;
                 }
             }
