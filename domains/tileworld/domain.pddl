@@ -1,14 +1,15 @@
 ; TileWorld, after Joslin and Pollack (1994): an agent that carries up to four tiles fills holes.
 ; A reconstruction from Gerevini and Schubert's description. `zpop generate tileworld` makes its problems.
 (define (domain tileworld)
-  (:requirements :strips :equality :facts)
+  (:requirements :strips :typing :equality :facts)
+  (:types column row)
   (:constants (range 0 4))
   (:predicates (agent-at ?x ?y) (tile-at ?tile ?x ?y) (hole-at ?hole ?x ?y) (fits ?tile ?hole)
                (holding ?tile) (carrying ?count) (filled ?hole))
   (:fact (add-one ?count ?more))
 
   (:action go
-    :parameters (?x ?y ?to-x ?to-y)
+    :parameters (?x - column ?y - row ?to-x - column ?to-y - row)
     :precondition (agent-at ?x ?y)
     :effect (and (agent-at ?to-x ?to-y) (not (agent-at ?x ?y))))
 

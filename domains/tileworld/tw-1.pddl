@@ -1,6 +1,6 @@
 (define (problem tw-1)
   (:domain tileworld)
-  (:objects x1 x2 y1 y2 tile1 hole1)
+  (:objects x1 x2 - column y1 y2 - row tile1 hole1)
   (:init (agent-at x2 y1) (carrying 0) (tile-at tile1 x2 y2) (hole-at hole1 x1 y1)
          (fits tile1 hole1))
   (:goal (and (filled hole1))))

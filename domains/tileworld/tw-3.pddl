@@ -1,6 +1,6 @@
 (define (problem tw-3)
   (:domain tileworld)
-  (:objects x1 x2 x3 y1 y2 y3 tile1 hole1 tile2 hole2 tile3 hole3)
+  (:objects x1 x2 x3 - column y1 y2 y3 - row tile1 hole1 tile2 hole2 tile3 hole3)
   (:init (agent-at x3 y1) (carrying 0) (tile-at tile1 x2 y2) (hole-at hole1 x1 y2)
          (fits tile1 hole1) (tile-at tile2 x3 y3) (hole-at hole2 x1 y3) (fits tile2 hole2)
          (tile-at tile3 x2 y1) (hole-at hole3 x2 y3) (fits tile3 hole3))

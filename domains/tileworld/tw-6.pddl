@@ -1,7 +1,7 @@
 (define (problem tw-6)
   (:domain tileworld)
-  (:objects x1 x2 x3 x4 y1 y2 y3 y4 tile1 hole1 tile2 hole2 tile3 hole3 tile4 hole4 tile5 hole5
-            tile6 hole6)
+  (:objects x1 x2 x3 x4 - column y1 y2 y3 y4 - row tile1 hole1 tile2 hole2 tile3 hole3 tile4
+            hole4 tile5 hole5 tile6 hole6)
   (:init (agent-at x1 y3) (carrying 0) (tile-at tile1 x2 y4) (hole-at hole1 x4 y3)
          (fits tile1 hole1) (tile-at tile2 x4 y4) (hole-at hole2 x1 y2) (fits tile2 hole2)
          (tile-at tile3 x3 y1) (hole-at hole3 x4 y2) (fits tile3 hole3) (tile-at tile4 x2 y2)

@@ -11,8 +11,9 @@ pub(crate) fn tileworld(holes: usize, seed: u64) -> Generated {
     Dice::new(seed).shuffle(&mut cells);
 
     let mut problem = Problem::default();
-    for axis in ['x', 'y'] {
+    for (axis, kind) in [('x', "column"), ('y', "row")] {
         problem.objects.extend((1..=side).map(|number| format!("{axis}{number}")));
+        problem.objects.push(format!("- {kind}"));
     }
     problem.start = vec![format!("(agent-at {})", cells[0]), "(carrying 0)".to_owned()];
     for number in 1..=holes {
