@@ -11,6 +11,8 @@ fn the_summary_and_the_plots_agree_with_the_log() {
         "strategy solved plan-limit unsolvable generated",
         "paper 2 0 2 3",
         "short 1 2 2 3",
+        "strategy both gained lost generated",
+        "short 1 0 1 1.00",
     ]);
     let page = folder.read("page.html");
     assert_eq!(page.matches("<svg").count(), 3);

@@ -5,6 +5,8 @@
 
 mod child;
 mod log;
+mod measures;
+mod plots;
 mod record;
 mod report;
 mod results;

@@ -1,36 +1,29 @@
-//! The tables and plots of a matrix.
+//! The tables of a matrix, and the reports that they make up.
 
 use super::Record;
+use super::measures::{CPU, Column, EXPLORED, GENERATED, MEMORY, Measure, STEPS, WALL, whole};
 use super::results::{Results, distinct};
-use crate::experiment::report::figures::{count, geometric_mean, mean, rounded, time};
-use crate::experiment::report::{Axis, Block, Cell, Chart, Document, Point, Series, Style, Table};
+use crate::experiment::report::figures::{geometric_mean, mean, rounded, time};
+use crate::experiment::report::{Block, Cell, Document, Table};
 use serde_json::Value;
-
-type Measure = fn(&Record) -> Option<f64>;
-/// A measure with its name and the way to print it.
-type Column = (&'static str, Measure, fn(f64) -> String);
-
-const STEPS: Measure = |record| record.steps.map(|steps| steps as f64);
-const GENERATED: Measure = |record| record.stat("generated");
-const EXPLORED: Measure = |record| record.stat("explored");
-const CPU: Measure = |record| Some(record.cpu_seconds);
-const WALL: Measure = |record| Some(record.wall_seconds);
-const MEMORY: Measure = |record| record.stat("peak_memory_bytes");
-
-fn whole(number: f64) -> String {
-    count(number.round() as u64)
-}
 
 impl<'a> Results<'a> {
     /// The summary comes last, where it stays on the screen.
     pub fn text(&self) -> String {
-        let sections = [self.each_task(), self.failures(), self.coverage(), self.summary()];
+        let sections = [
+            self.each_task(),
+            self.failures(),
+            self.coverage(),
+            self.against_first(),
+            self.summary(),
+        ];
         sections.iter().flatten().map(Block::text).collect()
     }
 
     pub fn page(&self, title: &str) -> String {
         let mut document = Document::new(title);
         document.extend(self.summary());
+        document.extend(self.against_first());
         document.extend([Block::Charts(vec![self.coverage_over_time()])]);
         for section in
             [self.coverage(), self.scatters(), self.failures(), self.each_task(), self.setup()]
@@ -65,7 +58,7 @@ impl<'a> Results<'a> {
     }
 
     /// The names of the tasks that a strategy solved.
-    fn solved(&self, strategy: &'a str) -> impl Iterator<Item = &'a str> {
+    pub(super) fn solved(&self, strategy: &'a str) -> impl Iterator<Item = &'a str> {
         let tasks = self.tasks.iter().map(|&(task, _)| task);
         tasks.filter(move |task| self.repeats(task, strategy).is_solved())
     }
@@ -115,6 +108,46 @@ impl<'a> Results<'a> {
             Block::Heading("Summary".into()),
             Block::Paragraph(note),
             Block::Table(table.compact()),
+        ]
+    }
+
+    /// One weak strategy leaves few tasks that all solve, so each is also compared on its own.
+    fn against_first(&self) -> Vec<Block> {
+        let [first, others @ ..] = &self.strategies[..] else { return Vec::new() };
+        if others.is_empty() {
+            return Vec::new();
+        }
+        let mut table =
+            Table::new(["strategy", "both", "gained", "lost", "generated", "CPU time", "steps"]);
+        for &other in others {
+            let (both, gained): (Vec<_>, Vec<_>) = self
+                .solved(other)
+                .filter(|task| !self.repeats(task, first).0.is_empty())
+                .partition(|task| self.repeats(task, first).is_solved());
+            let ratio = |of: Measure| {
+                let ratios = both.iter().filter_map(|task| {
+                    let [new, old] = [other, first].map(|it| self.repeats(task, it).median(of));
+                    Some(new? / old.filter(|&old| old > 0.0)?)
+                });
+                Cell::optional(geometric_mean(ratios).map(|ratio| format!("{ratio:.2}")))
+            };
+            let is_lost = |task: &&'a str| {
+                let repeats = self.repeats(task, other);
+                !repeats.0.is_empty() && !repeats.is_solved()
+            };
+            let counts = [both.len(), gained.len(), self.solved(first).filter(is_lost).count()];
+            let figures =
+                counts.map(Cell::number).into_iter().chain([GENERATED, CPU, STEPS].map(ratio));
+            table.push([Cell::text(other)].into_iter().chain(figures));
+        }
+        let note = format!(
+            "The tasks that both solve, and those gained and lost. The other figures are ratios to \
+             {first}, as geometric means over the tasks that both solve."
+        );
+        vec![
+            Block::Heading(format!("Against {first}")),
+            Block::Paragraph(note),
+            Block::Table(table),
         ]
     }
 
@@ -191,63 +224,6 @@ impl<'a> Results<'a> {
             table.push([strategy, &options.join("; "), &builds, &hosts].map(Cell::text));
         }
         vec![Block::Heading("How it was run".into()), Block::Table(table)]
-    }
-
-    fn coverage_over_time(&self) -> Chart {
-        let staircase = |&strategy: &&'a str| {
-            let timed = |task| Some((self.repeats(task, strategy).median(CPU)?, task));
-            let mut times: Vec<_> = self.solved(strategy).filter_map(timed).collect();
-            times.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let point = |(solved, (x, task))| Point {
-                x,
-                y: f64::from(solved),
-                name: format!("{strategy}: {task} in {}", time(x)),
-            };
-            Series { name: strategy.to_owned(), points: (1..).zip(times).map(point).collect() }
-        };
-        Chart {
-            title: "Tasks solved within a given time".to_owned(),
-            x: Axis::logarithmic("CPU seconds", self.records().filter_map(CPU)),
-            y: Axis::count("tasks solved", self.tasks.len()),
-            series: self.strategies.iter().map(staircase).collect(),
-            style: Style::Steps,
-        }
-    }
-
-    fn scatters(&self) -> Vec<Block> {
-        let [first, others @ ..] = &self.strategies[..] else { return Vec::new() };
-        let pair = |other| {
-            let heading = Block::Heading(format!("{other} against {first}"));
-            let note = format!(
-                "Each point is a task, named when the pointer rests on it. Below the diagonal, \
-                 {other} did better. An orange point at ∞ was not solved by that axis's strategy."
-            );
-            let charts: [Column; 2] =
-                [("Plans generated", GENERATED, whole), ("CPU seconds", CPU, time)];
-            let charts = charts.map(|column| self.scatter(column, [first, other]));
-            [heading, Block::Paragraph(note), Block::Charts(charts.into())]
-        };
-        others.iter().copied().flat_map(pair).collect()
-    }
-
-    fn scatter(&self, (title, measure, show): Column, pair: [&'a str; 2]) -> Chart {
-        let (mut both, mut one) = (Vec::new(), Vec::new());
-        for &(task, _) in &self.tasks {
-            let repeats = pair.map(|strategy| self.repeats(task, strategy));
-            let values = repeats.map(|it| it.median(measure).filter(|_| it.is_solved()));
-            if values == [None; 2] || repeats.iter().any(|it| it.0.is_empty()) {
-                continue;
-            }
-            let [a, b] = [0, 1].map(|i| values[i].map_or_else(|| repeats[i].status(), show));
-            let name = format!("{task}: {a} with {}, {b} with {}", pair[0], pair[1]);
-            let [x, y] = values.map(|value| value.unwrap_or(f64::INFINITY));
-            if values.contains(&None) { &mut one } else { &mut both }.push(Point { x, y, name });
-        }
-        let values = both.iter().chain(&one).flat_map(|point| [point.x, point.y]);
-        let [x, y] =
-            pair.map(|name| Axis::logarithmic(name, values.clone().filter(|it| it.is_finite())));
-        let series = [both, one].map(|points| Series { name: String::new(), points });
-        Chart { title: title.to_owned(), x, y, series: series.into(), style: Style::Scatter }
     }
 }
 
