@@ -23,8 +23,8 @@ impl<'a> Results<'a> {
     pub fn page(&self, title: &str) -> String {
         let mut document = Document::new(title);
         document.extend(self.summary());
-        document.extend(self.against_first());
         document.extend([Block::Charts(vec![self.coverage_over_time()])]);
+        document.extend(self.against_first());
         for section in
             [self.coverage(), self.scatters(), self.failures(), self.each_task(), self.setup()]
         {
