@@ -80,6 +80,13 @@ pub(crate) struct Change {
     flipped: u64,
 }
 
+impl Change {
+    #[inline]
+    fn flip(self, cells: &mut [u64]) {
+        cells[self.address as usize] ^= self.flipped;
+    }
+}
+
 /// Columns of 64-bit cells, changed in nested transactions.
 ///
 /// A plan lives in such cells, and the cells lie in one vector. So going from one plan to another
@@ -91,7 +98,7 @@ pub(crate) struct Change {
 /// which is all that most plans need. The rest is added tile by tile, and found through a table.
 #[derive(Clone)]
 pub(crate) struct Store<Summary> {
-    /// Never shorter than `BLANK + TILE`. Its length is a power of two.
+    /// Never shorter than `BLANK + TILE`.
     cells: Vec<u64>,
     /// By column, the address of each tile after the head.
     tiles: [Vec<u32>; COLUMNS],
@@ -235,8 +242,8 @@ impl<Summary: Copy> Store<Summary> {
     pub fn undo(&mut self, transactions: usize) -> Summary {
         let open = self.marks.len() - transactions;
         let (start, before) = self.marks[open];
-        let mut cells = Flipper::new(&mut self.cells);
-        self.trail[start..self.end].iter().for_each(|&change| cells.flip(change));
+        let cells = &mut self.cells[..];
+        self.trail[start..self.end].iter().for_each(|change| change.flip(cells));
         self.end = start;
         self.marks.truncate(open);
         before
@@ -249,35 +256,15 @@ impl<Summary: Copy> Store<Summary> {
         self.marks.push((start, *before));
         self.end = end;
         // The trail was this long when the transaction was made, and it never shrinks.
-        let mut cells = Flipper::new(&mut self.cells);
+        let cells = &mut self.cells[..];
         for (entry, &change) in self.trail[start..end].iter_mut().zip(changes) {
             *entry = change;
-            cells.flip(change);
+            change.flip(cells);
         }
     }
 }
 
-/// Applies changes without a check on each, which would double the instructions.
-struct Flipper<'a> {
-    cells: &'a mut [u64],
-    /// One less than the length. As that is a power of two, it changes no address of these cells.
-    mask: usize,
-}
-
-impl<'a> Flipper<'a> {
-    #[inline]
-    fn new(cells: &'a mut [u64]) -> Self {
-        Self { mask: cells.len().checked_sub(1).expect("a store has cells"), cells }
-    }
-
-    #[inline]
-    fn flip(&mut self, Change { address, flipped }: Change) {
-        // SAFETY: the mask keeps any address in range.
-        unsafe { *self.cells.get_unchecked_mut(address as usize & self.mask) ^= flipped };
-    }
-}
-
-/// Makes sure that `index` is in range, and leaves a length that is a power of two.
+/// Makes sure that `index` is in range, by doubling.
 fn lengthen<T: Clone + Default>(items: &mut Vec<T>, index: usize) {
     if index >= items.len() {
         items.resize((index + 1).next_power_of_two().max(1024), T::default());
