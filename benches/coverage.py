@@ -64,17 +64,19 @@ def report(results: list[Result], problems: list[str]) -> None:
     solved = {(r.planner, r.problem): r for r in results if r.steps is not None}
     counts = Counter((planner, domain(problem)) for planner, problem in solved)
     tasks = Counter(map(domain, problems))
-    rows = [[name, str(n), *(str(counts[p, name]) for p in PLANNERS)] for name, n in sorted(tasks.items())]
-    totals = [sum(counts[p, name] for name in tasks) for p in PLANNERS]
-    print_table(["domain", "tasks", *PLANNERS], [*rows, ["**all**", *(f"**{n}**" for n in [len(problems), *totals])]])
+    planners = [name for name in PLANNERS if any(r.planner == name for r in results)]
+    rows = [[name, str(n), *(str(counts[p, name]) for p in planners)] for name, n in sorted(tasks.items())]
+    totals = [sum(counts[p, name] for name in tasks) for p in planners]
+    print_table(["domain", "tasks", *planners], [*rows, ["**all**", *(f"**{n}**" for n in [len(problems), *totals])]])
 
     for peer in PLANNERS[1:]:
         both = [(solved["zpop", p], solved[peer, p]) for p in problems if {("zpop", p), (peer, p)} <= solved.keys()]
         if both:
             ours, theirs = (mean(result.steps or 0 for result in side) for side in zip(*both))
+            length = mean(a.steps / b.steps for a, b in both if a.steps and b.steps)
             speed = geometric_mean(b.seconds / a.seconds for a, b in both)
             print(f"{len(both)} tasks that {peer} solves too: {ours:.1f} steps against {theirs:.1f},", end=" ")
-            print(f"and {speed:.1f} times as fast by geometric mean")
+            print(f"a mean ratio of {length:.3f}, and {speed:.1f} times as fast by geometric mean")
     print("Plans that VAL rejects:", [(r.planner, r.problem) for r in results if r.rejected] or "none")
 
 
