@@ -59,12 +59,13 @@ impl FlameGraph {
 /// Keeps the planner's own functions, from the search's entry upward, and names each by its file.
 fn tidy(frames: &mut Frames, root: &str) {
     frames.thread_name = root.to_owned();
-    let mut symbols: Vec<Symbol> =
-        std::mem::take(&mut frames.frames).into_iter().flatten().collect();
     let is_in = |symbol: &Symbol, folder: &str| symbol.filename().contains(folder);
-    symbols.truncate(
-        symbols.iter().position(|s| is_in(s, "src/experiment/")).unwrap_or(symbols.len()),
-    );
+    let search = std::mem::take(&mut frames.frames)
+        .into_iter()
+        .take_while(|frame| !frame.iter().any(|symbol| is_in(symbol, "src/experiment/")));
+    // pprof counts all samples with the same real frames as one, at the first one's addresses. What
+    // was inlined at those says nothing of the others, so only each frame's outermost symbol holds.
+    let mut symbols: Vec<Symbol> = search.filter_map(|mut frame| frame.pop()).collect();
     symbols.retain(|symbol| !is_in(symbol, "/library/") && !symbol.name().contains("{closure"));
     for symbol in &mut symbols {
         let file = symbol.filename.as_deref().and_then(|path| path.file_stem()?.to_str());
@@ -93,4 +94,28 @@ fn names_lose_their_paths_and_type_parameters() {
     let method = "zpop::plan::<impl zpop::plan::WorkingPlan>::refine<zpop::a::B<()>>";
     assert_eq!(short_name(method, Some("refinement")), "refine (refinement)");
     assert_eq!(short_name("<a::B<O> as c::Space>::enter", None), "enter");
+}
+
+#[test]
+fn an_inlined_function_counts_toward_the_one_that_holds_it() {
+    let symbol = |&(name, folder): &(&str, &str)| Symbol {
+        name: Some(name.into()),
+        addr: None,
+        lineno: None,
+        filename: Some(format!("src/{folder}/mod.rs").into()),
+    };
+    let innermost_first = [
+        [("address", "plan"), ("danger", "plan")],
+        [("top_threat", "strategy"), ("zlifo", "strategy")],
+        [("run", "experiment"), ("main", "cli")],
+    ];
+    let mut frames = Frames {
+        frames: innermost_first.iter().map(|frame| frame.iter().map(symbol).collect()).collect(),
+        thread_name: String::new(),
+        thread_id: 0,
+        sample_timestamp: std::time::UNIX_EPOCH,
+    };
+    tidy(&mut frames, "root");
+    let names: Vec<_> = frames.frames.iter().flatten().map(Symbol::name).collect();
+    assert_eq!(names, ["danger", "zlifo"]);
 }
