@@ -54,6 +54,7 @@ fn flatten<'a>(effect: &'a Effect, current: usize, clauses: &mut Vec<EffectClaus
         Effect::Cost(_) => return clause.has_cost = true,
         Effect::And(parts) => return parts.iter().for_each(|it| flatten(it, current, clauses)),
         Effect::When(_, inner) | Effect::Forall(_, inner) => inner,
+        Effect::Update(_) => unreachable!("the task has no numbers or time"),
     };
     let mut nested = EffectClause {
         guards: clause.guards.clone(),

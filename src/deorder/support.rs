@@ -136,6 +136,9 @@ impl<'a> Evaluator<'a> {
             Condition::Exists(variables, body) => {
                 self.quantify(!value, variables, &[body], value)?
             }
+            Condition::Compare(_) | Condition::Earlier(..) => {
+                unreachable!("the task has no numbers or time")
+            }
         })
     }
 

@@ -5,6 +5,7 @@ use crate::lifted::strategy::{FlawStrategy, RankExpression};
 use crate::limits::Cancel;
 use crate::named;
 use crate::search::{Progress, Search};
+use crate::task::Time;
 use std::str::FromStr;
 use std::time::Duration;
 use strum::{Display, VariantArray};
@@ -155,6 +156,8 @@ pub struct Options {
     pub threads: usize,
     /// The seed of random choices.
     pub seed: u64,
+    /// How far apart happenings that interfere must be, in a task with time.
+    pub epsilon: f64,
     /// Keep a clone to stop the search.
     pub cancel: Cancel,
     /// Keep a clone to watch the search.
@@ -181,6 +184,7 @@ impl Default for Options {
             memory_limit: None,
             threads: 1,
             seed: 0,
+            epsilon: Time::DEFAULT_EPSILON.to_f64(),
             cancel: Cancel::default(),
             progress: None,
             trace: None,

@@ -1,7 +1,7 @@
 //! A plan without flaws, as it leaves a search.
 
 use crate::limits::{Budget, Poller, Stop};
-use crate::task::{GroundAtom, ObjectId, OperatorId};
+use crate::task::{GroundAtom, ObjectId, OperatorId, Time};
 use std::cmp::Reverse;
 
 /// Steps are numbered by their place in `steps`, which need not be a valid order.
@@ -20,6 +20,14 @@ pub(crate) struct CompletePlan {
 pub(crate) struct CompleteStep {
     pub operator: OperatorId,
     pub args: Vec<ObjectId>,
+}
+
+/// A step of a task with time. An instantaneous action has duration zero.
+#[derive(Clone, Debug)]
+pub(crate) struct ScheduledStep {
+    pub step: CompleteStep,
+    pub start: Time,
+    pub duration: Time,
 }
 
 /// A causal link. `None` is the starting state as a producer, and the goal as a consumer.

@@ -12,7 +12,9 @@ mod transcript;
 mod validate;
 mod words;
 
-pub(crate) use complete::{CompleteLink, CompletePlan, CompleteStep, ResolvedThreat};
+pub(crate) use complete::{
+    CompleteLink, CompletePlan, CompleteStep, ResolvedThreat, ScheduledStep,
+};
 pub use plan::{Link, Literal, Plan, Step};
 pub use validate::{Invalid, Valid};
 pub(crate) use {

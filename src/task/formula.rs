@@ -1,6 +1,8 @@
 //! Conditions and effects, as written.
 
 use super::ids::{FactId, FunctionId, ObjectId, PredicateId, VariableId};
+use super::numeric::{Comparison, Update};
+use super::temporal::Earlier;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Term {
@@ -31,6 +33,9 @@ pub(crate) enum Condition {
     /// The parameter names an object that is not declared and that no other step creates; the
     /// placeholder gives its type. This stands only as a conjunct of an operator's precondition.
     NewObject(VariableId, ObjectId),
+    Compare(Box<Comparison>),
+    /// This stands only as a conjunct of the condition of an effect at a durative action's end.
+    Earlier(Earlier, Box<Condition>),
     Not(Box<Condition>),
     And(Vec<Condition>),
     Or(Vec<Condition>),
@@ -53,12 +58,14 @@ impl Condition {
     fn visit_atoms<'a>(&'a self, positive: bool, visit: &mut impl FnMut(&'a Atom, bool)) {
         match self {
             Self::Atom(atom) => visit(atom, positive),
-            Self::Equal(..) | Self::Fact(..) | Self::NewObject(..) => {}
+            Self::Equal(..) | Self::Fact(..) | Self::NewObject(..) | Self::Compare(_) => {}
             Self::Not(inner) => inner.visit_atoms(!positive, visit),
             Self::And(parts) | Self::Or(parts) => {
                 parts.iter().for_each(|part| part.visit_atoms(positive, visit));
             }
-            Self::Exists(_, body) | Self::Forall(_, body) => body.visit_atoms(positive, visit),
+            Self::Exists(_, body) | Self::Forall(_, body) | Self::Earlier(_, body) => {
+                body.visit_atoms(positive, visit)
+            }
         }
     }
 }
@@ -68,8 +75,9 @@ impl Condition {
 pub(crate) enum Effect {
     Add(Atom),
     Delete(Atom),
-    /// Raises `total-cost`.
+    /// Raises `total-cost`, in a task that has no other numbers and no time.
     Cost(Cost),
+    Update(Box<Update>),
     And(Vec<Effect>),
     When(Condition, Box<Effect>),
     Forall(Vec<VariableId>, Box<Effect>),
@@ -86,7 +94,7 @@ impl Effect {
     pub fn for_each_part<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
         visit(self);
         match self {
-            Self::Add(_) | Self::Delete(_) | Self::Cost(_) => {}
+            Self::Add(_) | Self::Delete(_) | Self::Cost(_) | Self::Update(_) => {}
             Self::And(parts) => parts.iter().for_each(|part| part.for_each_part(visit)),
             Self::When(_, body) | Self::Forall(_, body) => body.for_each_part(visit),
         }

@@ -114,6 +114,9 @@ impl Sizer<'_> {
                 }
                 body.deeper(variables.len().saturating_sub(1))
             }
+            Condition::Compare(_) | Condition::Earlier(..) => {
+                unreachable!("the task has no numbers or time")
+            }
         };
         inside.enclosed()
     }
@@ -131,6 +134,7 @@ impl Sizer<'_> {
             Effect::Forall(variables, body) => {
                 self.effect(body).deeper(variables.len().saturating_sub(1))
             }
+            Effect::Update(_) => unreachable!("the task has no numbers or time"),
         };
         inside.enclosed()
     }

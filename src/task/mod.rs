@@ -13,10 +13,12 @@ mod literal_interner;
 mod model;
 mod names;
 mod normalize;
+mod numeric;
 mod object_set;
 mod operator;
 pub(crate) mod schema;
 mod start_index;
+mod temporal;
 mod text;
 mod write_out;
 
@@ -29,8 +31,13 @@ pub use model::Task;
 pub(crate) use model::{CostFunctions, ObjectTypes};
 pub(crate) use names::Names;
 pub(crate) use normalize::normalize;
+pub(crate) use numeric::{
+    Arithmetic, Assignment, Comparator, Comparison, Expression, FunctionTerm, Metric, Numbers,
+    Update,
+};
 pub(crate) use object_set::{ObjectSet, ones};
 pub(crate) use operator::{Operator, Variable};
 pub(crate) use start_index::StartIndex;
+pub(crate) use temporal::{DurationConstraint, Durative, Earlier, Time, TimedEffect};
 pub(crate) use text::{list, signed};
 pub(crate) use write_out::NeedsAxioms;

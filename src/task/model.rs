@@ -5,8 +5,10 @@ use super::fact::DeclaredFact;
 use super::formula::{Atom, Effect, GroundAtom, Term};
 use super::ids::{FunctionId, ObjectId, OperatorId, PredicateId};
 use super::names::Names;
+use super::numeric::Numbers;
 use super::object_set::ObjectSet;
 use super::operator::Operator;
+use super::temporal::TimedEffect;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -33,6 +35,11 @@ pub struct Task {
     pub(crate) facts: Vec<DeclaredFact>,
     /// `None` when the task has no action costs, so that every step costs one.
     pub(crate) costs: Option<CostFunctions>,
+    /// Set just if the task has time, or numbers that are more than action costs. It then has no
+    /// `costs`, no `Effect::Cost` and no placeholders.
+    pub(crate) numbers: Option<Numbers>,
+    /// Earliest first, and one for each time. All are later than time zero.
+    pub(crate) timed: Vec<TimedEffect>,
     /// Why a plan might need objects that the task lacks, as UCPOP's language allows. When this is
     /// set, a search that finds no plan has not proved that there is none.
     pub(crate) missing_objects: Option<String>,
@@ -80,6 +87,11 @@ impl Task {
         !self.axioms.is_empty()
     }
 
+    /// Whether it has durative actions, or timed initial literals or fluents.
+    pub fn has_time(&self) -> bool {
+        !self.timed.is_empty() || self.operators.iter().any(|it| it.durative.is_some())
+    }
+
     /// The name of the problem.
     pub fn problem_name(&self) -> &str {
         &self.problem
@@ -104,6 +116,7 @@ impl Task {
                 arity: rule.arity,
                 precondition: rule.body,
                 effect: Effect::Add(Atom { predicate: rule.head, args }),
+                durative: None,
             });
         }
         task

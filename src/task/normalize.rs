@@ -112,6 +112,7 @@ impl<'a> Normalizer<'a> {
                 self.effects(body, context)?;
                 context.variables.truncate(context.variables.len() - variables.len());
             }
+            Effect::Update(_) => unreachable!("the task has no numbers or time"),
         }
         Ok(())
     }
@@ -217,6 +218,9 @@ impl<'a> Normalizer<'a> {
                     true => self.exists(variables, body, positive, out),
                     false => self.forall(variables, body, positive, out),
                 };
+            }
+            Condition::Compare(_) | Condition::Earlier(..) => {
+                unreachable!("the task has no numbers or time")
             }
         };
         self.append(conjunct.as_slice(), out)

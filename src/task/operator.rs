@@ -2,6 +2,7 @@
 
 use super::formula::{Atom, Condition, Effect};
 use super::object_set::ObjectSet;
+use super::temporal::Durative;
 use std::sync::Arc;
 
 /// An action schema.
@@ -12,8 +13,10 @@ pub(crate) struct Operator {
     pub variables: Vec<Variable>,
     /// How many of `variables` are parameters.
     pub arity: usize,
+    /// Of a durative action, these two are what it needs and does at its start.
     pub precondition: Condition,
     pub effect: Effect,
+    pub durative: Option<Box<Durative>>,
 }
 
 impl Operator {

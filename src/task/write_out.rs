@@ -101,6 +101,7 @@ impl Writer<'_> {
                 self.effect(body)
             }
             Effect::Forall(_, body) => self.effect(body),
+            Effect::Update(_) => unreachable!("the task has no numbers or time"),
         }
     }
 
@@ -120,6 +121,9 @@ impl Writer<'_> {
             }
             Condition::Not(body) | Condition::Exists(_, body) | Condition::Forall(_, body) => {
                 self.condition(body)?;
+            }
+            Condition::Compare(_) | Condition::Earlier(..) => {
+                unreachable!("the task has no numbers or time")
             }
         }
         Ok(())
@@ -203,6 +207,9 @@ impl Writer<'_> {
                     Condition::Forall(ids, _) => Condition::Forall(renamed(ids), body),
                     _ => Condition::Not(body),
                 }
+            }
+            Condition::Compare(_) | Condition::Earlier(..) => {
+                unreachable!("the task has no numbers or time")
             }
         })
     }

@@ -81,6 +81,9 @@ impl SupportFinder<'_> {
             Condition::Exists(variables, body) => {
                 self.proves_parts(!positive, variables, std::slice::from_ref(body), positive)?
             }
+            Condition::Compare(_) | Condition::Earlier(..) => {
+                unreachable!("the task has no numbers or time")
+            }
         })
     }
 

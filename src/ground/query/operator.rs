@@ -89,6 +89,7 @@ pub(super) fn add_effects(
                 translator.declare(variables.iter().copied(), &mut condition);
                 add_effects(inner, condition, translator, effects, meter)?;
             }
+            Effect::Update(_) => unreachable!("the task has no numbers or time"),
         }
     }
     if !literals.is_empty() {

@@ -65,6 +65,9 @@ impl Reading<'_> {
             Condition::Or(parts) => parts.iter().any(|part| self.holds(part, binding)),
             Condition::Exists(variables, body) => cases(variables).any(|it| self.holds(body, &it)),
             Condition::Forall(variables, body) => cases(variables).all(|it| self.holds(body, &it)),
+            Condition::Compare(_) | Condition::Earlier(..) => {
+                unreachable!("the task has no numbers or time")
+            }
         }
     }
 
@@ -79,6 +82,7 @@ impl Reading<'_> {
                 let cases = bindings(self.scope, variables, binding);
                 cases.iter().flat_map(|it| self.changes(inner, it)).collect()
             }
+            Effect::Update(_) => unreachable!("the task has no numbers or time"),
         }
     }
 }

@@ -132,6 +132,9 @@ impl<'a, Meaning: FnMut(&GroundAtom) -> Result<Formula, Stop>> Instance<'a, Mean
                     this.condition(body)
                 })?
             }
+            Condition::Compare(_) | Condition::Earlier(..) => {
+                unreachable!("the task has no numbers or time")
+            }
         })
     }
 
@@ -204,6 +207,9 @@ impl<'a, Meaning: FnMut(&GroundAtom) -> Result<Formula, Stop>> Instance<'a, Mean
                 let is_vacuous_value = matches!(condition, Condition::Forall(..)) == value;
                 return Ok(is_vacuous_value && self.is_for_all(variables, body, value)?);
             }
+            Condition::Compare(_) | Condition::Earlier(..) => {
+                unreachable!("the task has no numbers or time")
+            }
         };
         let is_ground = terms.iter().all(|term| self.object(term).is_some());
         Ok(is_ground && self.condition(condition)?.constant() == Some(value))
@@ -237,6 +243,7 @@ impl<'a, Meaning: FnMut(&GroundAtom) -> Result<Formula, Stop>> Instance<'a, Mean
                     this.effect(inner, guard, visit).map(|()| Formula::Constant(true))
                 })?;
             }
+            Effect::Update(_) => unreachable!("the task has no numbers or time"),
         }
         Ok(())
     }
@@ -297,6 +304,9 @@ impl<'a, Meaning: FnMut(&GroundAtom) -> Result<Formula, Stop>> Instance<'a, Mean
             Condition::Or(disjuncts) => parts("or", disjuncts),
             Condition::Exists(variables, body) => quantified("exists", variables, body),
             Condition::Forall(variables, body) => quantified("forall", variables, body),
+            Condition::Compare(_) | Condition::Earlier(..) => {
+                unreachable!("the task has no numbers or time")
+            }
         }
     }
 

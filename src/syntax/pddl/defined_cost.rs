@@ -130,6 +130,7 @@ impl Guards<'_> {
                 let guard = conjunction(self.of(body, variables, known)?);
                 guards.extend(guard.map(|guard| Condition::Forall(ids.clone(), Box::new(guard))));
             }
+            Effect::Update(_) => unreachable!("the task has no numbers or time"),
         }
         Ok(guards)
     }

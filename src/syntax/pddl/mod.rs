@@ -83,6 +83,8 @@ fn as_written(
         goal: Operator { name: "*end*".to_owned(), ..goal },
         facts: relations.facts,
         costs: has_costs.get().then_some(costs),
+        numbers: None,
+        timed: Vec::new(),
         missing_objects: None,
     })
 }

@@ -56,7 +56,7 @@ fn read<'a>(action: &WrittenAction<'a>, declared: &Declarations<'a>) -> Result<O
     let precondition = precondition.transpose()?.unwrap_or_default();
     let effect = action.effect.map(|sexp| scope.effect(sexp, 1)).transpose()?.unwrap_or_default();
     let name = action.name.text.to_owned();
-    Ok(Operator { name, variables: scope.variables, arity, precondition, effect })
+    Ok(Operator { name, variables: scope.variables, arity, precondition, effect, durative: None })
 }
 
 /// Whether a parameter has no objects, or a precondition is of a predicate that never holds.

@@ -103,6 +103,9 @@ impl Show<'_> {
             Condition::Or(parts) => all("or", parts),
             Condition::Exists(ids, body) => self.binder("exists", ids, self.condition(body)),
             Condition::Forall(ids, body) => self.binder("forall", ids, self.condition(body)),
+            Condition::Compare(_) | Condition::Earlier(..) => {
+                unreachable!("the task has no numbers or time")
+            }
         }
     }
 
@@ -119,6 +122,7 @@ impl Show<'_> {
                 list("when", [self.condition(condition), self.effect(body)])
             }
             Effect::Forall(ids, body) => self.binder("forall", ids, self.effect(body)),
+            Effect::Update(_) => unreachable!("the task has no numbers or time"),
         }
     }
 }

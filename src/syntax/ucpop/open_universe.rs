@@ -103,6 +103,7 @@ fn adds_for_any(effect: &Effect, id: VariableId) -> bool {
         Effect::When(condition, body) => !ties(condition, true, id) && adds_for_any(body, id),
         Effect::Forall(_, body) => adds_for_any(body, id),
         Effect::Delete(_) | Effect::Cost(_) => false,
+        Effect::Update(_) => unreachable!("the task has no numbers or time"),
     }
 }
 
@@ -129,5 +130,8 @@ fn ties(condition: &Condition, truth: bool, id: VariableId) -> bool {
         }
         Condition::Exists(_, body) => truth && ties(body, truth, id),
         Condition::Forall(_, body) => !truth && ties(body, truth, id),
+        Condition::Compare(_) | Condition::Earlier(..) => {
+            unreachable!("the task has no numbers or time")
+        }
     }
 }
