@@ -59,6 +59,9 @@ pub use lifted::{Analysis, PartialPlan, analyze};
 pub use limits::Cancel;
 pub use planner::{Error, Options, Outcome, Preset, Status, Technique, solve};
 pub use search::{Progress, Search};
-pub use solution::{Invalid, Link, Literal, Plan, Step, Valid};
+pub use solution::{
+    Constraint, Dependency, Invalid, Link, Literal, Plan, Point, Schedule, Step, TimePoint, Timing,
+    Valid,
+};
 pub use syntax::{Diagnostic, DiagnosticKind, Reader, Source, TaskBuilder};
 pub use task::{Fact, Task};

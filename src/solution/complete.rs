@@ -1,5 +1,7 @@
 //! A plan without flaws, as it leaves a search.
 
+use super::reason::{Dependency, Reason};
+use super::times::{Constraint, LinkPoints};
 use crate::limits::{Budget, Poller, Stop};
 use crate::task::{GroundAtom, ObjectId, OperatorId, Time};
 use std::cmp::Reverse;
@@ -14,6 +16,24 @@ pub(crate) struct CompletePlan {
     pub threats: Vec<ResolvedThreat>,
     /// The placeholder of each object that the plan creates. Their ids follow the task's own.
     pub created: Vec<ObjectId>,
+    /// These order nothing.
+    pub dependencies: Vec<Dependency>,
+    /// Of the constraints, and of the orderings that numbers call for.
+    pub reasons: Vec<Reason>,
+    /// Set just if the task has time. Only its constraints then order the steps.
+    pub times: Option<CompleteTimes>,
+}
+
+/// A simple temporal network over the steps of a plan.
+#[derive(Clone, Debug)]
+pub(crate) struct CompleteTimes {
+    /// By step.
+    pub durations: Vec<Time>,
+    pub constraints: Vec<Constraint>,
+    /// By link.
+    pub link_points: Vec<LinkPoints>,
+    /// How far apart happenings that interfere must be.
+    pub epsilon: Time,
 }
 
 #[derive(Clone, Debug)]

@@ -5,20 +5,26 @@ mod from_complete;
 mod json;
 mod order;
 mod plan;
+mod reason;
 mod render;
 mod sequence;
 mod step_sets;
+mod times;
 mod transcript;
 mod validate;
 mod words;
 
 pub(crate) use complete::{
-    CompleteLink, CompletePlan, CompleteStep, ResolvedThreat, ScheduledStep,
+    CompleteLink, CompletePlan, CompleteStep, CompleteTimes, ResolvedThreat, ScheduledStep,
 };
 pub use plan::{Link, Literal, Plan, Step};
+pub use reason::Dependency;
+pub use times::{Constraint, Point, Schedule, TimePoint, Timing};
 pub use validate::{Invalid, Valid};
 pub(crate) use {
     json::{FORMAT_VERSION, JsonPlan, serialize_cost},
+    reason::{Moment, Reason, ReasonKind},
     render::{Picture, escape},
+    times::{LinkPoints, Needed, Produced},
     validate::Created,
 };

@@ -1,9 +1,11 @@
 //! A finished plan, which owns its names and outlives its task.
 
 use super::order::{Order, depths};
+use super::reason::{Dependency, Reason};
+use super::times::Schedule;
 use crate::limits::{Budget, Stop};
 use crate::solution::ResolvedThreat;
-use crate::task::{list, signed};
+use crate::task::{Time, list, signed};
 use std::fmt::{self, Display, Formatter};
 use std::ops::Range;
 
@@ -17,6 +19,11 @@ pub struct Plan {
     pub(super) orderings: Vec<(usize, usize)>,
     pub(super) links: Vec<Link>,
     pub(super) threats: Vec<ResolvedThreat>,
+    pub(super) dependencies: Vec<Dependency>,
+    pub(super) reasons: Vec<Reason>,
+    pub(super) schedule: Option<Schedule>,
+    /// How far apart happenings that interfere must be, if not by the default.
+    pub(super) epsilon: Option<Time>,
     pub(super) cost: Option<f64>,
     /// How many pairs of steps are ordered, directly or not.
     pub(super) ordered_pairs: u64,
@@ -77,6 +84,21 @@ impl Plan {
     /// The causal links, by consumer.
     pub fn links(&self) -> &[Link] {
         &self.links
+    }
+
+    /// Which steps rely on which others' changes to numeric fluents, by the step that relies.
+    pub fn dependencies(&self) -> &[Dependency] {
+        &self.dependencies
+    }
+
+    /// The constraints of a plan with time, and the earliest schedule that meets them.
+    pub fn schedule(&self) -> Option<&Schedule> {
+        self.schedule.as_ref()
+    }
+
+    /// How far apart happenings that interfere must be.
+    pub(crate) fn epsilon(&self) -> Time {
+        self.epsilon.unwrap_or(Time::DEFAULT_EPSILON)
     }
 
     /// The final `total-cost`, or the number of steps when the task has no action costs.
