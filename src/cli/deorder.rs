@@ -6,7 +6,6 @@ use super::invocation::{Invocation, OutputArgs};
 use super::limits::Limits;
 use super::validate::{PLAN_HELP, read_plan, split_off_plan};
 use crate::deorder::Rejected;
-use crate::engine::Stats;
 use crate::planner::{Outcome, Status};
 use std::time::Instant;
 
@@ -51,13 +50,7 @@ pub(super) fn run(args: &DeorderArgs, started: Instant) -> Result<Exit, CommandE
         }
         Err(stop) => invocation.give_up(stop),
     };
-    let outcome = Outcome {
-        found_by: None,
-        status: Status::Solved,
-        plan: Some(plan),
-        reason: None,
-        stats: Stats::default(),
-    };
+    let outcome = Outcome { plan: Some(plan), ..Outcome::of(Status::Solved) };
     // Ending here spares the teardown of the task.
     exit::finish(invocation.finish(task.problem_name(), outcome))
 }

@@ -1,20 +1,22 @@
 //! What the commands that answer with a plan share: their limits, their signals and their output.
 
 use super::exit::{self, CommandError, Exit};
+use super::found::Found;
 use super::guard::Guard;
 use super::input::Input;
 use super::limits::Limits;
 use super::progress::{ProgressLine, Showing};
 use super::report::{FormatArgs, Report};
 use super::watch::Watch;
-use super::{cutoff, output, stream};
-use crate::engine::Stats;
+use super::{cutoff, stream};
+use crate::engine::PlanListener;
 use crate::limits::{Budget, Stop};
 use crate::planner::Outcome;
 use crate::search::Progress;
 use crate::task::Task;
 use clap::ValueHint;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Instant;
 
 #[derive(clap::Args)]
@@ -34,7 +36,7 @@ pub(super) struct Invocation {
     /// What a search has counted, for the progress line and for a result that is cut off.
     pub progress: Progress,
     report: Report,
-    plan_file: Option<PathBuf>,
+    found: Arc<Found>,
     watch: Watch,
 }
 
@@ -48,12 +50,16 @@ impl Invocation {
         started: Instant,
     ) -> Result<Self, CommandError> {
         let (report, progress) = (Report { style: args.style, started }, Progress::default());
-        let counted = progress.clone();
+        let found = Arc::new(Found::new(args.plan_file.clone(), started));
+        let (counted, kept) = (progress.clone(), found.clone());
         cutoff::set_printer(move |stop| {
-            let mut outcome = stopped(stop);
+            let (mut outcome, history) = kept.at_cutoff(stop);
+            let cost = outcome.plan.as_ref().and_then(|plan| plan.cost());
+            outcome.bound = counted.bound().filter(|_| counted.best() == cost);
             outcome.stats.generated = counted.generated();
             outcome.stats.explored = counted.explored();
-            report.print(None, outcome)
+            let written = outcome.plan.as_ref().map_or(Ok(()), |plan| kept.write_last(plan));
+            written.and(report.print_within(None, outcome, &history, &Budget::default()))
         });
         Guard::reading(inputs)?.claim_all(&[("--plan-file", &args.plan_file)])?;
         args.style.warning().into_iter().for_each(stream::warn);
@@ -61,7 +67,8 @@ impl Invocation {
         let budget = limits.budget(started);
         if let Err(small) = budget.check_start() {
             stream::note(format_args!("error: {small}"));
-            let outcome = Outcome { reason: Some(small.to_string()), ..stopped(Stop::Memory) };
+            let outcome =
+                Outcome { reason: Some(small.to_string()), ..Outcome::of(Stop::Memory.into()) };
             exit::finish(report.print(None, outcome));
         }
         let mut line = ProgressLine::on_request(&budget, started);
@@ -69,7 +76,7 @@ impl Invocation {
             line = line.of_search(&progress, showing);
         }
         let watch = Watch::start(&budget, line);
-        Ok(Self { budget, progress, report, plan_file: args.plan_file.clone(), watch })
+        Ok(Self { budget, progress, report, found, watch })
     }
 
     /// Reads the task. If a limit comes first, this prints that result and ends the process.
@@ -82,6 +89,13 @@ impl Invocation {
         self.watch.relax();
     }
 
+    /// For a search that goes on after its first plan: from now on each plan is kept safe as soon as
+    /// it is found. Only an `anytime` result says when that was.
+    pub fn listener(&self, anytime: bool) -> PlanListener {
+        let found = self.found.clone();
+        PlanListener(Arc::new(move |best| found.keep(best, anytime)))
+    }
+
     /// Prints the result of a run that a limit has ended, and ends the process.
     pub fn give_up(&self, stop: Stop) -> ! {
         self.watch.cut_off(stop)
@@ -91,20 +105,8 @@ impl Invocation {
     pub fn finish(self, problem: &str, outcome: Outcome) -> Result<Exit, CommandError> {
         drop(self.watch);
         // Each output is tried whatever becomes of the other, so that the plan is not lost.
-        let written = match (&self.plan_file, &outcome.plan) {
-            (Some(file), Some(plan)) => output::write_file(file, plan.to_sequence()),
-            _ => Ok(()),
-        };
-        written.and(self.report.print_within(Some(problem), outcome, &self.budget))
-    }
-}
-
-fn stopped(stop: Stop) -> Outcome {
-    Outcome {
-        status: stop.into(),
-        plan: None,
-        found_by: None,
-        reason: None,
-        stats: Stats::default(),
+        let written = outcome.plan.as_ref().map_or(Ok(()), |plan| self.found.write_last(plan));
+        let history = self.found.history();
+        written.and(self.report.print_within(Some(problem), outcome, &history, &self.budget))
     }
 }

@@ -7,6 +7,7 @@ mod ceiling;
 mod cutoff;
 mod deorder;
 mod exit;
+mod found;
 mod generate;
 mod guard;
 mod huge_pages;

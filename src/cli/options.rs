@@ -45,6 +45,10 @@ pub(super) struct SearchArgs {
     #[arg(long, default_value_t, value_parser = one_of(Search::ALL), ignore_case = true)]
     search: Search,
 
+    /// Go on to better plans until a limit, a signal or a proof; --plan-file always holds the best
+    #[arg(long)]
+    anytime: bool,
+
     /// How many strategies run side by side; with 1, the same input gives the same plan and counts
     #[arg(long, value_name = "N", default_value = "1")]
     threads: NonZero<usize>,
@@ -72,6 +76,7 @@ impl From<SearchArgs> for Options {
             with: args.with,
             without: args.without,
             search: args.search,
+            anytime: args.anytime,
             threads: args.threads.get(),
             seed: args.seed,
             max_plans: args.max_plans,

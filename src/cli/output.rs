@@ -76,17 +76,21 @@ pub(super) fn write_file(path: &Path, text: impl AsRef<[u8]>) -> Result<(), Comm
     replace(path, text.as_ref()).map_err(|error| unwritable(path.display(), &error))
 }
 
+/// Whether a later write takes the place of an earlier one, as it does not in a device, a pipe or
+/// an open stream.
+pub(super) fn is_replaceable(path: &Path) -> bool {
+    fs::metadata(path).ok().is_none_or(|old| old.is_file() && own_stream(&old).is_none())
+        && !path.starts_with("/dev/fd")
+        && path.parent() != Some(Path::new("/dev"))
+}
+
 fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let old = fs::metadata(path).ok();
     // Opened a second time, the file would have two writers that overwrite each other.
     if let Some(stream) = old.as_ref().and_then(own_stream) {
         return Stream(stream).write_all(bytes);
     }
-    if old.as_ref().is_some_and(|old| !old.is_file())
-        || path.starts_with("/dev/fd")
-        || path.parent() == Some(Path::new("/dev"))
-    {
-        // A device, a pipe or an open stream cannot be swapped for another file.
+    if !is_replaceable(path) {
         return stream::open(path)?.write_all(bytes);
     }
     if old.is_some() {

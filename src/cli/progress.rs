@@ -90,7 +90,11 @@ impl ProgressLine {
                 false => format!("{} plans", HumanCount(generated)),
             });
             parts.push(format!("{}/s", HumanCount(rate as u64)));
-            parts.push(format!("{level} {}", (progress.rank() * 100.0).round() / 100.0));
+            parts.push(match progress.best() {
+                Some(best) => format!("best {best}"),
+                None => format!("{level} {}", (progress.rank() * 100.0).round() / 100.0),
+            });
+            parts.extend(progress.bound().map(|bound| format!("bound {bound}")));
         }
         let limit = self.memory_limit.map(|limit| format!(" of {}", HumanBytes(limit)));
         parts.push(format!("{}{}", HumanBytes(resident_bytes()), limit.unwrap_or_default()));

@@ -1,12 +1,13 @@
 //! The outcome of `solve` and `deorder`, in each format.
 
 use super::exit::{self, CommandError, Exit};
+use super::found::Milestone;
 use super::validate::{self, Verdict};
 use super::{output, stream};
 use crate::engine::Stats;
 use crate::limits::{Budget, Cancel, Stop, peak_resident_bytes};
 use crate::planner::Outcome;
-use crate::solution::{FORMAT_VERSION, Invalid, JsonPlan, Picture, Plan};
+use crate::solution::{FORMAT_VERSION, Invalid, JsonPlan, Picture, Plan, serialize_cost};
 use indicatif::{HumanBytes, HumanCount};
 use serde::{Serialize, Serializer};
 use std::fmt::Display;
@@ -79,6 +80,11 @@ struct ResultJson<'a> {
     status: String,
     reason: Option<&'a str>,
     found_by: Option<String>,
+    optimal: bool,
+    #[serde(serialize_with = "serialize_cost")]
+    bound: Option<f64>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    improvements: &'a [Milestone],
     plan: Option<JsonPlan<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     explanation: Option<Explanation<'a>>,
@@ -96,7 +102,7 @@ impl Serialize for Explanation<'_> {
 
 impl Report {
     pub fn print(self, problem: Option<&str>, outcome: Outcome) -> Result<Exit, CommandError> {
-        self.print_within(problem, outcome, &Budget::default())
+        self.print_within(problem, outcome, &[], &Budget::default())
     }
 
     /// If a limit leaves no room to draw the plan, that is the result, and the plan goes to
@@ -105,6 +111,7 @@ impl Report {
         self,
         problem: Option<&str>,
         mut outcome: Outcome,
+        history: &[Milestone],
         budget: &Budget,
     ) -> Result<Exit, CommandError> {
         if let (status, Some(reason)) = exit::as_the_system_has_it(outcome.status) {
@@ -117,7 +124,7 @@ impl Report {
         let mut budget = budget.clone();
         budget.deadline = budget.deadline.and_then(|deadline| deadline.checked_add(TIME_TO_DRAW));
         budget.cancel = Cancel::default();
-        let written = self.write(problem, &outcome, &budget);
+        let written = self.write(problem, &outcome, history, &budget);
         if let Some(plan) = outcome.plan.as_ref().filter(|_| !matches!(written, Ok(Ok(())))) {
             stream::note(format_args!("The plan that was found:\n{plan}"));
         }
@@ -125,7 +132,10 @@ impl Report {
             Ok(written) => written.map(|()| outcome.status.into()),
             Err(stop) => {
                 let reason = Some("a plan was found, but not drawn".to_owned());
-                self.print(problem, Outcome { status: stop.into(), plan: None, reason, ..outcome })
+                self.print(
+                    problem,
+                    Outcome { reason, stats: outcome.stats, ..Outcome::of(stop.into()) },
+                )
             }
         }
     }
@@ -134,6 +144,7 @@ impl Report {
         self,
         problem: Option<&str>,
         outcome: &Outcome,
+        history: &[Milestone],
         budget: &Budget,
     ) -> Result<Result<(), CommandError>, Stop> {
         let plan = outcome.plan.as_ref();
@@ -156,6 +167,9 @@ impl Report {
                 status: outcome.status.to_string(),
                 reason: outcome.reason.as_deref(),
                 found_by: outcome.found_by.map(|it| it.to_string()),
+                optimal: outcome.optimal,
+                bound: outcome.bound,
+                improvements: history,
                 plan: plan.map(JsonPlan::from),
                 explanation: explained.map(Explanation),
                 stats: outcome.stats,
@@ -180,7 +194,7 @@ fn headline(problem: Option<&str>, outcome: &Outcome) -> String {
     }
 }
 
-fn figures(Outcome { plan, stats, .. }: &Outcome) -> Vec<String> {
+fn figures(Outcome { plan, stats, optimal, bound, .. }: &Outcome) -> Vec<String> {
     let (time, memory) = (seconds(stats.total_seconds), HumanBytes(stats.peak_memory_bytes));
     // No search has made this plan: it was given, and deordered.
     if let Some(plan) = plan.as_ref().filter(|_| stats.generated == 0) {
@@ -207,7 +221,12 @@ fn figures(Outcome { plan, stats, .. }: &Outcome) -> Vec<String> {
     });
     let searching = seconds(stats.search_seconds);
     let spent = format!("Time: {searching} searching, {time} in all. Peak memory: {memory}");
-    [Some(plans), linear, Some(spent)].into_iter().flatten().collect()
+    let quality = match (optimal, bound) {
+        (true, Some(_)) => Some("Optimal: no plan is better".to_owned()),
+        (true, None) => Some("Optimal: no plan has fewer steps, and the task has no metric".into()),
+        (false, _) => bound.map(|bound| format!("Bound: no plan is better than cost {bound}")),
+    };
+    [quality, Some(plans), linear, Some(spent)].into_iter().flatten().collect()
 }
 
 fn seconds(seconds: f64) -> String {

@@ -18,6 +18,7 @@ const EXAMPLES: &str = "\
 Examples:
   zpop solve --example trains3 --explain
   zpop solve domain.pddl problem.pddl --time-limit 10s --plan-file plan.txt
+  zpop solve domain.pddl problem.pddl --anytime --time-limit 5m --plan-file plan.txt
   zpop solve domain.pddl problem.pddl --format html > plan.html
   zpop solve domain.pddl problem.pddl --preset paper --flaws lcfr --rank S+OC+0.1UC --format json
 
@@ -78,8 +79,12 @@ pub(super) fn run(args: &SolveArgs, started: Instant) -> Result<Exit, CommandErr
     args.warnings().iter().for_each(stream::warn);
     let task = invocation.read(&args.input)?;
     invocation.relax();
-    let options = Options { progress: Some(invocation.progress.clone()), ..args.options() };
+    let mut options = Options { progress: Some(invocation.progress.clone()), ..args.options() };
+    if Applicability::of(&options).improves() {
+        options.listener = Some(invocation.listener(options.anytime));
+    }
     let outcome = solve_within(&task, &options, &invocation.budget)?;
+    outcome.reason.iter().filter(|_| outcome.plan.is_some()).for_each(stream::warn);
     let reported = invocation.finish(task.problem_name(), outcome);
     let traced = TRACE_FAULT.get().map(|error| output::unwritable("the trace", error));
     // Ending here spares the teardown of the task.

@@ -20,6 +20,12 @@ pub(crate) enum Answer {
     Retired(Retirement),
 }
 
+impl Answer {
+    pub fn has_plan(&self) -> bool {
+        !matches!(self, Self::Paused | Self::Proof(_) | Self::Retired(_))
+    }
+}
+
 /// The kind of search that found a plan.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::Display)]
 #[strum(serialize_all = "lowercase")]

@@ -1,17 +1,25 @@
-//! What the engines of one run share: their counts, and the best checked plan so far.
+//! What the engines of one run share: their counts, the best checked plan so far, and a bound on
+//! how good a plan can be.
 
-use super::{FoundBy, Limit, Stats};
+use super::best_plan::sequence_of;
+use super::{BestPlan, FoundBy, Limit, Objective, PlanListener, Stats};
 use crate::limits::{Budget, Stop};
-use crate::search::Statistics;
+use crate::search::{Progress, Statistics};
 use crate::solution::{CompletePlan, Invalid, Plan};
 use crate::task::Task;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub(crate) struct Board {
     /// The number of plans generated at which the run gives up.
     plan_limit: u64,
+    pub objective: Objective,
+    /// A search knows only the task's own objects, so its bound says nothing of plans with others.
+    takes_bounds: bool,
     stats: Mutex<Stats>,
-    best: Mutex<Option<(Plan, FoundBy)>>,
+    best: Mutex<Option<Arc<BestPlan>>>,
+    bound: Mutex<Option<f64>>,
+    progress: Option<Progress>,
+    listener: Option<PlanListener>,
 }
 
 /// A panic on another thread ends the run anyway, so a poisoned lock needs no care of its own.
@@ -20,8 +28,22 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Board {
-    pub fn new(plan_limit: u64) -> Self {
-        Self { plan_limit, stats: Mutex::default(), best: Mutex::default() }
+    pub fn new(task: &Task, plan_limit: u64) -> Self {
+        Self {
+            plan_limit,
+            objective: Objective::of(task),
+            takes_bounds: task.missing_objects.is_none() && task.placeholders.is_empty(),
+            stats: Mutex::default(),
+            best: Mutex::default(),
+            bound: Mutex::default(),
+            progress: None,
+            listener: None,
+        }
+    }
+
+    /// Says who hears of better plans and bounds.
+    pub fn reporting_to(self, progress: Option<Progress>, listener: Option<PlanListener>) -> Self {
+        Self { progress, listener, ..self }
     }
 
     /// How many more plans may be generated, if any.
@@ -48,26 +70,52 @@ impl Board {
         *lock(&self.stats)
     }
 
-    /// Checks a plan in every order, and keeps it if it is the best so far. Says whether it is.
+    /// Checks a plan in every order, and keeps it if it is the best so far.
     pub fn offer(
         &self,
         task: &Task,
         complete: &CompletePlan,
         found_by: FoundBy,
         budget: &Budget,
-    ) -> Result<Result<bool, Invalid>, Stop> {
+    ) -> Result<Result<(), Invalid>, Stop> {
         Ok(Plan::from_complete(task, complete, &budget.with_overtime())?.map(|plan| {
             let mut best = lock(&self.best);
-            let value = |plan: &Plan| (plan.cost(), plan.steps().len());
-            let is_better = best.as_ref().is_none_or(|(best, _)| value(&plan) < value(best));
-            if is_better {
-                *best = Some((plan, found_by));
+            if best.as_ref().is_none_or(|best| self.objective.prefers(&plan, &best.plan)) {
+                let (value, sequence) = (self.objective.value(&plan), sequence_of(complete));
+                let best = best.insert(Arc::new(BestPlan { plan, found_by, value, sequence }));
+                self.progress.iter().for_each(|progress| progress.set_best(value));
+                self.listener.iter().for_each(|listener| listener.0(best));
             }
-            is_better
         }))
     }
 
-    pub fn into_best(self) -> Option<(Plan, FoundBy)> {
-        self.best.into_inner().unwrap_or_else(PoisonError::into_inner)
+    pub fn best(&self) -> Option<Arc<BestPlan>> {
+        lock(&self.best).clone()
+    }
+
+    /// Takes note of a proof that no plan has a better value than this.
+    pub fn tighten_bound(&self, value: f64) {
+        let mut bound = lock(&self.bound);
+        if self.takes_bounds && bound.is_none_or(|old| self.objective.is_better(old, value)) {
+            *bound = Some(value);
+            self.progress.iter().for_each(|progress| progress.set_bound(value));
+        }
+    }
+
+    pub fn bound(&self) -> Option<f64> {
+        *lock(&self.bound)
+    }
+
+    /// Whether the best plan meets the bound.
+    pub fn is_optimal(&self) -> bool {
+        let value = self.best().and_then(|best| best.value);
+        value
+            .zip(self.bound())
+            .is_some_and(|(value, bound)| !self.objective.is_better(bound, value))
+    }
+
+    pub fn into_best(self) -> Option<BestPlan> {
+        let best = self.best.into_inner().unwrap_or_else(PoisonError::into_inner);
+        best.map(Arc::unwrap_or_clone)
     }
 }

@@ -89,6 +89,11 @@ impl Budget {
         self.team.iter().for_each(Cancel::cancel);
     }
 
+    /// Lets a team that has been dismissed work again.
+    pub fn recall_team(&self) {
+        self.team.iter().for_each(|team| team.0.store(false, Relaxed));
+    }
+
     /// The same for work that keeps its data in ordinary vectors and maps, which double between
     /// one check and the next.
     pub fn with_room_to_double(&self) -> Self {

@@ -24,6 +24,8 @@ enum Component {
     Stages,
     /// Search over states.
     Forward,
+    /// The search for a better plan than the first.
+    Improvement,
 }
 
 /// The parts that a technique steers, and whether each has it unless told otherwise. A technique
@@ -41,6 +43,7 @@ fn steered_by(technique: Technique) -> &'static [(Component, bool)] {
         PreferredActions | Landmarks | Novelty | Lookahead | GoalAgenda | Exploration => {
             &[(Component::Forward, true)]
         }
+        Improvement => &[(Component::Forward, true)],
         StateCheck => &[],
         RelaxedPlans => &[(Component::LaterStrategies, true)],
         // Without stages, the search for a whole plan is all that is left, and always runs.
@@ -78,6 +81,10 @@ impl<'a> Applicability<'a> {
         self.why_absent(Component::Forward).is_none()
     }
 
+    pub fn improves(self) -> bool {
+        self.why_absent(Component::Improvement).is_none()
+    }
+
     /// A sentence for each option that will have no effect, in the command line's words.
     pub fn warnings(self) -> Vec<String> {
         let Options { with, without, threads, seed, search, max_stored, domains, flaws, .. } =
@@ -92,6 +99,9 @@ impl<'a> Applicability<'a> {
         }
         for &technique in without {
             check(format!("--without {technique}"), self.why_unchanged(technique, false));
+        }
+        if self.options.anytime {
+            check("--anytime".into(), self.why_absent(Component::Improvement));
         }
         if domains.is_some() {
             check("--domains".into(), self.why_absent(Component::Lifted));
@@ -160,6 +170,9 @@ impl<'a> Applicability<'a> {
             Component::Forward => self
                 .why_absent(Component::Portfolio)
                 .or_else(|| taken(Technique::Forward, "searches in plan space only")),
+            Component::Improvement => self
+                .why_absent(Component::Forward)
+                .or_else(|| taken(Technique::Improvement, "stops at the first plan")),
             Component::LaterStrategies => self
                 .why_absent(Component::Stages)
                 .or_else(|| taken(Technique::Portfolio, "leaves only the first strategy")),

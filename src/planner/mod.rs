@@ -13,10 +13,12 @@ pub use options::{Options, Preset, Technique};
 pub use outcome::{Error, Outcome, Status};
 
 use crate::deorder::deorder;
-use crate::engine::{Answer, Board, FoundBy, Limit, NoSearch, Proof, Retirement, Stats};
+use crate::engine::{
+    Answer, BestPlan, Board, FoundBy, Limit, NoSearch, Objective, Proof, Retirement, Stats,
+};
 use crate::lifted::{self, Lifted};
 use crate::limits::{Budget, Stop, default_memory_limit, peak_resident_bytes};
-use crate::solution::CompletePlan;
+use crate::solution::Invalid;
 use crate::task::Task;
 use std::borrow::Cow;
 use std::time::Instant;
@@ -53,33 +55,43 @@ pub(crate) fn solve_within(
     options: &Options,
     budget: &Budget,
 ) -> Result<Outcome, Error> {
-    let (started, board) = (Instant::now(), Board::new(options.plan_limit()));
-    let applicability = Applicability::of(options);
+    let (started, applicability) = (Instant::now(), Applicability::of(options));
+    let board = Board::new(task, options.plan_limit())
+        .reporting_to(options.progress.clone(), options.listener.clone());
     let written_out = match applicability.searches_forward() {
         true => Ok(Cow::Borrowed(task)),
         false => task.without_axioms(budget)?,
     };
     let task = written_out.as_deref().unwrap_or(task);
-    let (answer, mut stats) = if let Err(stop) = written_out {
-        (Err(stop.into()), Stats::default())
+    let conclude = |answer| conclude(answer, task, options, &board, budget);
+    let mut outcome = if let Err(stop) = written_out {
+        Outcome::of(stop.into())
     } else if applicability.has_portfolio() {
-        let answer = portfolio::search(task, options, budget, &board);
-        (answer, Stats { search_seconds: started.elapsed().as_secs_f64(), ..board.stats() })
+        portfolio::solve(task, options, budget, &board, conclude)?
     } else {
-        search_lifted(task, options, budget)
+        let (answer, stats) = search_lifted(task, options, budget);
+        Outcome { stats, ..conclude(answer)? }
     };
-    let check = |plan: Result<CompletePlan, Stop>, found_by| match plan
-        .and_then(|plan| board.offer(task, &plan, found_by, budget))
-    {
-        Ok(Ok(_)) => Ok((Status::Solved, None)),
-        Ok(Err(invalid)) => Err(Error::InvalidPlan(invalid.to_string())),
-        Err(stop) => Ok((stop.into(), Some("a plan was found, but not yet checked".into()))),
-    };
+    outcome.stats.total_seconds = started.elapsed().as_secs_f64();
+    outcome.stats.peak_memory_bytes = peak_resident_bytes();
+    // Where a task has costs but no metric, the bound is one on steps, and not on a plan's cost.
+    let bounds_cost = board.objective != Objective::FewestSteps || task.costs.is_none();
+    (outcome.optimal, outcome.bound) = (board.is_optimal(), board.bound().filter(|_| bounds_cost));
+    if let Some(BestPlan { plan, found_by, .. }) = board.into_best() {
+        (outcome.plan, outcome.found_by) = (Some(plan), Some(found_by));
+    }
+    Ok(outcome)
+}
+
+/// The status and the reason that the search for a first plan ends in. A plan goes to the board.
+fn conclude(
+    answer: Result<Answer, Limit>,
+    task: &Task,
+    options: &Options,
+    board: &Board,
+    budget: &Budget,
+) -> Result<Outcome, Error> {
     let (status, reason) = match answer {
-        Ok(Answer::Plan(plan, found_by)) => check(Ok(plan), found_by)?,
-        Ok(Answer::Sequence(steps)) => {
-            check(deorder(task, steps, &budget.with_overtime()), FoundBy::Forward)?
-        }
         Ok(Answer::Proof(proof)) => {
             let proof = plainest(proof, task, options, budget);
             match &task.missing_objects {
@@ -92,12 +104,32 @@ pub(crate) fn solve_within(
         Ok(Answer::Retired(Retirement::OutOfMemory)) => (Status::MemoryLimit, None),
         Ok(Answer::Retired(Retirement::GaveUp(reason))) => (Status::Incomplete, Some(reason)),
         Ok(Answer::Retired(Retirement::Finished) | Answer::Paused) => (Status::Incomplete, None),
+        Ok(plan) => match check(plan, task, options, board, budget) {
+            Ok(Ok(())) => (Status::Solved, None),
+            Ok(Err(invalid)) => return Err(Error::InvalidPlan(invalid.to_string())),
+            Err(stop) => (stop.into(), Some("a plan was found, but not yet checked".into())),
+        },
         Err(limit) => (limit.into(), None),
     };
-    stats.total_seconds = started.elapsed().as_secs_f64();
-    stats.peak_memory_bytes = peak_resident_bytes();
-    let (plan, found_by) = board.into_best().unzip();
-    Ok(Outcome { status, plan, found_by, reason, stats })
+    Ok(Outcome { reason, ..Outcome::of(status) })
+}
+
+/// Makes a partial-order plan of an answer that has a plan, and offers that to the board.
+fn check(
+    answer: Answer,
+    task: &Task,
+    _options: &Options,
+    board: &Board,
+    budget: &Budget,
+) -> Result<Result<(), Invalid>, Stop> {
+    let (plan, found_by) = match answer {
+        Answer::Plan(plan, found_by) => (plan, found_by),
+        Answer::Sequence(steps) => {
+            (deorder(task, steps, &budget.with_overtime())?, FoundBy::Forward)
+        }
+        Answer::Paused | Answer::Proof(_) | Answer::Retired(_) => return Ok(Ok(())),
+    };
+    board.offer(task, &plan, found_by, budget)
 }
 
 /// Runs the paper's planner alone.

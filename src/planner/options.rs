@@ -1,12 +1,15 @@
 //! What a caller can choose.
 
+use crate::engine::PlanListener;
 use crate::lifted::Trace;
 use crate::lifted::strategy::{FlawStrategy, RankExpression};
 use crate::limits::Cancel;
 use crate::named;
 use crate::search::{Progress, Search};
+use crate::solution::Plan;
 use crate::task::Time;
 use std::str::FromStr;
+use std::sync::Arc;
 use std::time::Duration;
 use strum::{Display, VariantArray};
 
@@ -94,6 +97,8 @@ pub enum Technique {
     GoalAgenda,
     /// One queue draws states at random, with a bias to low values.
     Exploration,
+    /// After its first plan, `auto` looks for a better one.
+    Improvement,
 }
 
 impl Technique {
@@ -152,6 +157,9 @@ pub struct Options {
     pub time_limit: Option<Duration>,
     /// Resident bytes of the whole process. `None` is half of what the machine allows.
     pub memory_limit: Option<u64>,
+    /// Go on after the first plan until a limit, a cancellation or a proof that no plan is better.
+    /// Otherwise looking for a better plan gets a bounded share of the work.
+    pub anytime: bool,
     /// How many strategies of a portfolio run side by side. With one, a search is deterministic.
     pub threads: usize,
     /// The seed of random choices.
@@ -162,6 +170,7 @@ pub struct Options {
     pub cancel: Cancel,
     /// Keep a clone to watch the search.
     pub progress: Option<Progress>,
+    pub(crate) listener: Option<PlanListener>,
     pub(crate) trace: Option<Trace>,
     /// The process ends right after the search, so its memory need not be freed.
     pub(crate) is_last_act: bool,
@@ -182,11 +191,13 @@ impl Default for Options {
             max_stored: None,
             time_limit: None,
             memory_limit: None,
+            anytime: false,
             threads: 1,
             seed: 0,
             epsilon: Time::DEFAULT_EPSILON.to_f64(),
             cancel: Cancel::default(),
             progress: None,
+            listener: None,
             trace: None,
             is_last_act: false,
         }
@@ -194,6 +205,26 @@ impl Default for Options {
 }
 
 impl Options {
+    /// Has `report` called with the first plan, and then with each better one, as soon as it has
+    /// been checked. The search waits for it, on whichever thread found the plan.
+    ///
+    /// ```
+    /// # let task = zpop::Task::parse(&[
+    /// #     include_str!("../../domains/blocks/domain.pddl"),
+    /// #     include_str!("../../domains/blocks/sussman-anomaly.pddl"),
+    /// # ])?;
+    /// let (sender, plans) = std::sync::mpsc::channel();
+    /// let mut options = zpop::Options::default();
+    /// options.anytime = true;
+    /// options.on_better_plan(move |plan| _ = sender.send(plan.clone()));
+    /// let outcome = zpop::solve(&task, &options)?;
+    /// assert_eq!(plans.try_iter().last(), outcome.plan);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn on_better_plan(&mut self, report: impl Fn(&Plan) + Send + Sync + 'static) {
+        self.listener = Some(PlanListener(Arc::new(move |best| report(&best.plan))));
+    }
+
     pub(crate) fn uses(&self, technique: Technique, by_default: bool) -> bool {
         (by_default || self.with.contains(&technique)) && !self.without.contains(&technique)
     }

@@ -16,10 +16,30 @@ pub struct Outcome {
     pub plan: Option<Plan>,
     /// Which search found it.
     pub found_by: Option<FoundBy>,
+    /// Whether it is proved that no plan is better, by the task's metric or, without one, by its
+    /// makespan or its steps.
+    pub optimal: bool,
+    /// The best [cost](Plan::cost) that any plan could still have, if anything is known of that.
+    pub bound: Option<f64>,
     /// Why there is no plan, where the status does not say it all.
     pub reason: Option<String>,
     /// What the search did.
     pub stats: Stats,
+}
+
+impl Outcome {
+    /// A result that has nothing but its status.
+    pub(crate) fn of(status: Status) -> Self {
+        Self {
+            status,
+            plan: None,
+            found_by: None,
+            optimal: false,
+            bound: None,
+            reason: None,
+            stats: Stats::default(),
+        }
+    }
 }
 
 /// How a search ended.

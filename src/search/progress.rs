@@ -16,6 +16,22 @@ struct Counters {
     /// The bits of an `f64`.
     rank: AtomicU64,
     linear_space: AtomicBool,
+    best: SharedValue,
+    bound: SharedValue,
+}
+
+/// An `Option<f64>`. It holds the complement of the bits, so that 0, which no number has, is `None`.
+#[derive(Debug, Default)]
+struct SharedValue(AtomicU64);
+
+impl SharedValue {
+    fn get(&self) -> Option<f64> {
+        Some(f64::from_bits(!self.0.load(Relaxed))).filter(|value| !value.is_nan())
+    }
+
+    fn set(&self, value: Option<f64>) {
+        self.0.store(value.map_or(0, |value| !value.to_bits()), Relaxed);
+    }
 }
 
 impl Progress {
@@ -33,6 +49,24 @@ impl Progress {
     /// is that of the search that reported last.
     pub fn rank(&self) -> f64 {
         f64::from_bits(self.0.rank.load(Relaxed))
+    }
+
+    /// The value of the best plan so far: its metric or, without one, its makespan or its steps.
+    pub fn best(&self) -> Option<f64> {
+        self.0.best.get()
+    }
+
+    /// The best value that any plan could still have, once something is known of that.
+    pub fn bound(&self) -> Option<f64> {
+        self.0.bound.get()
+    }
+
+    pub(crate) fn set_best(&self, value: Option<f64>) {
+        self.0.best.set(value);
+    }
+
+    pub(crate) fn set_bound(&self, value: f64) {
+        self.0.bound.set(Some(value));
     }
 
     /// Whether the search works in linear space, so that [`Self::rank`] is a threshold.

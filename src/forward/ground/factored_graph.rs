@@ -49,13 +49,14 @@ impl FactoredGraph {
         };
         let (mut derivations, mut ways, mut products) = (Lists::default(), Vec::new(), Vec::new());
         for node in 0..nodes {
-            for cost in [0, 1] {
-                let achievers = relaxed.achievers.get(node).iter();
-                let achievers =
-                    achievers.filter(|it| plain.counters[it.rule as usize].cost() == cost);
-                ways.clear();
-                ways.extend(achievers.map(|&achiever| Way { achiever, key: 0 }));
-                factoring.factor(&mut ways, cost, &mut products)?;
+            ways.clear();
+            ways.extend(
+                relaxed.achievers.get(node).iter().map(|&achiever| Way { achiever, key: 0 }),
+            );
+            let cost = |way: &Way| plain.counters[way.achiever.rule as usize].cost();
+            ways.sort_by_key(cost);
+            for ways in ways.chunk_by_mut(|a, b| cost(a) == cost(b)) {
+                factoring.factor(ways, cost(&ways[0]), &mut products)?;
             }
             factoring.give(node as NodeId, &products)?;
             products.clear();

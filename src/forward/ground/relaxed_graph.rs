@@ -35,9 +35,11 @@ pub(super) struct RelaxedGraph {
 }
 
 impl RelaxedGraph {
+    /// `weight` is what each action costs, and is at least 1.
     pub fn new(
         task: &GroundTask,
         goals: &[ConditionId],
+        weight: &dyn Fn(ActionId) -> u32,
         effort: &mut Effort,
     ) -> Result<Self, Stop> {
         let size @ [rules, ..] = measure(task, effort)?;
@@ -47,7 +49,8 @@ impl RelaxedGraph {
         let truth = graph.node();
         let mut relaxer = Relaxer { graph, truth, needs: Vec::new() };
         for (action, number) in task.actions().zip(0..) {
-            let rule = relaxer.rule(&[action.precondition], 1)?;
+            let weight = weight(ActionId(number));
+            let rule = relaxer.rule(&[action.precondition], weight)?;
             action.adds.iter().try_for_each(|add| relaxer.graph.give(rule, add.0, number))?;
             let effects = action.effects.iter().filter_map(|it| Some((it.condition, it.add?)));
             let repeated = effects.clone().count() * action.precondition.len();
@@ -56,7 +59,7 @@ impl RelaxedGraph {
                 applied = [ConditionId(relaxer.node_given_by(rule)?)];
                 (&applied[..], 0)
             } else {
-                (action.precondition, 1)
+                (action.precondition, weight)
             };
             for (condition, add) in effects {
                 let rule = relaxer.rule(&[precondition, condition], cost)?;

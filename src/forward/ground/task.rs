@@ -7,13 +7,13 @@ use super::relaxed_graph::RelaxedGraph;
 use super::successors::SuccessorIndex;
 use crate::engine::{NoSearch, Preparation, Proof};
 use crate::forward::space::{Effort, State};
-use crate::ground::{ConditionId, GroundTask};
+use crate::ground::{ActionId, ConditionId, GroundTask};
 use crate::limits::{Budget, Stop};
 use crate::task::ones;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) struct ForwardTask {
-    pub(super) ground: Arc<GroundTask>,
+    pub(in crate::forward) ground: Arc<GroundTask>,
     goals: Box<[ConditionId]>,
     pub(super) goal_literals: State,
     goal_disjunctions: Vec<ConditionId>,
@@ -69,11 +69,13 @@ pub(super) fn get_or_make<T>(
 pub(crate) struct ForwardAnalysis {
     ground: Arc<GroundTask>,
     effort: Effort,
+    /// By action: what it costs in the relaxed graph. If there are none, each costs 1.
+    pub(super) weights: Vec<u32>,
 }
 
 impl ForwardAnalysis {
     pub fn new(ground: Arc<GroundTask>, budget: &Budget) -> Self {
-        Self { ground, effort: Effort::new(budget) }
+        Self { ground, effort: Effort::new(budget), weights: Vec::new() }
     }
 }
 
@@ -91,12 +93,13 @@ impl Preparation for ForwardAnalysis {
         redundant.extend((0..ground.literal_count()).filter(|&literal| {
             !ground.is_positive(literal.into()) && ground.opposites[literal].is_some()
         }));
+        let weight = |action: ActionId| self.weights.get(action.index()).copied().unwrap_or(1);
         Ok(Some(ForwardTask {
             goal_disjunctions: goals.iter().copied().filter(|&it| !ground.is_literal(it)).collect(),
             goal_literals,
             redundant,
             axioms: AxiomIndex::new(&ground, &mut self.effort)?,
-            graph: RelaxedGraph::new(&ground, &goals, &mut self.effort)?,
+            graph: RelaxedGraph::new(&ground, &goals, &weight, &mut self.effort)?,
             goals,
             successors: OnceLock::new(),
             factored: OnceLock::new(),

@@ -1,5 +1,6 @@
 //! What members start from, and what some of them prepare for others.
 
+use super::improvement::Improvement;
 use crate::backward::BackwardTask;
 use crate::engine::{Board, Prepared};
 use crate::forward::ForwardTask;
@@ -14,6 +15,7 @@ pub(super) struct Context<'a> {
     pub options: &'a Options,
     pub budget: Budget,
     pub board: &'a Board,
+    pub improvement: Improvement,
     pub ground: Prepared<Arc<GroundTask>>,
     pub backward: Prepared<BackwardTask>,
     pub forward: Prepared<ForwardTask>,
@@ -21,8 +23,8 @@ pub(super) struct Context<'a> {
 
 impl<'a> Context<'a> {
     pub fn new(task: &'a Task, options: &'a Options, budget: Budget, board: &'a Board) -> Self {
-        let (ground, backward, forward) = Default::default();
-        Self { task, options, budget, board, ground, backward, forward }
+        let (improvement, ground, backward, forward) = Default::default();
+        Self { task, options, budget, board, improvement, ground, backward, forward }
     }
 
     pub fn uses(&self, technique: Technique) -> bool {

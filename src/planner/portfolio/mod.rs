@@ -1,62 +1,83 @@
 //! The `auto` preset: engines that take turns until one has a plan or a proof.
 //!
-//! [`members`] is the table of who takes part, and [`schedule`] says whose turn it is.
+//! [`members`] is the table of who takes part, and [`schedule`] says whose turn it is. Once there
+//! is a plan, the members of [`improvement`] take turns in the same way.
 
 mod context;
+mod improvement;
 mod members;
 mod schedule;
 
-use super::Options;
-use super::applicability::MOST_THREADS;
-use crate::engine::{Answer, Board, Limit, Retirement};
+use super::{Applicability, Error, Options, Outcome, Status};
+use crate::engine::{Answer, Board, Limit, Retirement, Stats};
 use crate::limits::{Budget, Stop};
 use crate::task::Task;
 use context::Context;
 use schedule::Schedule;
+use std::time::Instant;
 
-/// More copies of the seeded members than one for so much memory would only crowd each other out.
-const BYTES_A_COPY: u64 = 32 << 20;
-
-/// The first plan or proof. If all members retire, it is the weightiest reason that any had.
-pub(super) fn search(
+/// Searches for a plan, and then for better ones. `conclude` is given the first plan or proof, or,
+/// if all members retire, the weightiest reason that any had.
+pub(super) fn solve(
     task: &Task,
     options: &Options,
     budget: &Budget,
     board: &Board,
-) -> Result<Answer, Limit> {
-    let threads = options.threads.clamp(1, MOST_THREADS);
-    let room = budget.memory_limit().map_or(u64::MAX, |limit| limit / BYTES_A_COPY);
-    let copies = (threads as u64).min(room).max(1) as usize;
-    let context = Context::new(task, options, budget.for_team(), board);
-    let schedule = Schedule::new(&context, copies);
-    std::thread::scope(|scope| {
-        for _ in 1..threads {
-            // Any thread can take any member's turn, so one that cannot be had is no loss.
-            _ = std::thread::Builder::new().spawn_scoped(scope, || take_turns(&schedule));
+    conclude: impl FnOnce(Result<Answer, Limit>) -> Result<Outcome, Error>,
+) -> Result<Outcome, Error> {
+    let (started, context) =
+        (Instant::now(), Context::new(task, options, budget.for_team(), board));
+    let (answer, work, members) = first_answer(&context);
+    let mut searching = started.elapsed();
+    let has_plan = answer.as_ref().is_ok_and(Answer::has_plan);
+    let goes_on = has_plan && Applicability::of(options).improves();
+    let (mut outcome, context) = if has_plan && !has_room_to_check(budget) {
+        drop(members);
+        // If that is not enough, the ground task goes too.
+        let context = has_room_to_check(budget).then_some(context);
+        (conclude(answer)?, context)
+    } else {
+        // Freeing takes time, so the plan is made safe first.
+        let outcome = conclude(answer)?;
+        if options.is_last_act && !goes_on {
+            std::mem::forget(members)
+        } else {
+            drop(members)
         }
-        take_turns(&schedule);
-    });
-    let (answer, members) = schedule.into_parts();
-    // The plan has yet to be checked, which takes memory too.
-    let is_tight =
-        budget.memory_limit().is_some_and(|it| budget.room_for(it as usize / 2).is_err());
-    if options.is_last_act
-        && !(is_tight && matches!(answer, Ok(Answer::Plan(..) | Answer::Sequence(_))))
-    {
-        std::mem::forget(members);
+        (outcome, Some(context))
+    };
+    if goes_on && outcome.status == Status::Solved {
+        let resumed = Instant::now();
+        let afresh = Context::new(task, options, budget.for_team(), board);
+        let context = context.as_ref().unwrap_or(&afresh);
+        improvement::improve(context, work);
+        searching += resumed.elapsed();
+        outcome.reason = context.improvement.fault.get().map(|invalid| {
+            format!("a later plan was invalid and is withheld, which is a fault in zpop: {invalid}")
+        });
+    }
+    if options.is_last_act {
         std::mem::forget(context);
     }
-    answer
+    outcome.stats = Stats { search_seconds: searching.as_secs_f64(), ..board.stats() };
+    Ok(outcome)
 }
 
-fn take_turns(schedule: &Schedule) {
-    let _guard = schedule.end_on_panic();
-    while let Some(mut turn) = schedule.next_turn() {
-        match turn.take() {
-            Ok(Answer::Paused) => schedule.pause(turn),
-            Ok(Answer::Retired(why)) => schedule.retire(turn, why),
-            Err(Limit::Budget(Stop::Memory)) => schedule.retire(turn, Retirement::OutOfMemory),
-            answer => schedule.end(turn, answer),
-        }
-    }
+/// Checking a plan takes memory too.
+fn has_room_to_check(budget: &Budget) -> bool {
+    budget.memory_limit().is_none_or(|limit| budget.room_for(limit as usize / 2).is_ok())
+}
+
+/// The answer, the work that it took, and the members that have not retired.
+fn first_answer<'a>(
+    context: &'a Context,
+) -> (Result<Answer, Limit>, u64, Vec<schedule::Entrant<'a>>) {
+    let schedule = Schedule::new(context, members::MEMBERS);
+    schedule.run(|mut turn| match turn.take() {
+        Ok(Answer::Paused) => schedule.pause(turn),
+        Ok(Answer::Retired(why)) => schedule.retire(turn, why),
+        Err(Limit::Budget(Stop::Memory)) => schedule.retire(turn, Retirement::OutOfMemory),
+        answer => schedule.end(turn, answer),
+    });
+    schedule.into_parts()
 }

@@ -5,14 +5,18 @@
 //! can pause only now and then.
 
 use super::context::Context;
-use super::members::{MEMBERS, Member, Spent};
+use super::members::{Member, Spent};
 use crate::engine::{Answer, Engine, Limit, Retirement};
 use crate::limits::Stop;
+use crate::planner::applicability::MOST_THREADS;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 /// Turns grow with the run, within these bounds, so that caches stay warm and answers come soon.
 const SHORTEST_TURN: u64 = 20_000;
 const LONGEST_TURN: u64 = 4_000_000;
+
+/// More copies of the seeded members than one for so much memory would only crowd each other out.
+const BYTES_A_COPY: u64 = 32 << 20;
 
 /// A member that has made progress in the last quarter of its work has this many times its share.
 const ADVANCING: u32 = 2;
@@ -59,9 +63,15 @@ pub(super) struct Turn<'a> {
     copy: usize,
     engine: Option<Box<dyn Engine + 'a>>,
     until: u64,
+    /// Work that was done for the member, and that its engine does not count.
+    charged: u64,
 }
 
 impl Turn<'_> {
+    pub fn charge(&mut self, work: u64) {
+        self.charged += work;
+    }
+
     pub fn take(&mut self) -> Result<Answer, Limit> {
         self.context.board.plans_left()?;
         let engine = match &mut self.engine {
@@ -76,8 +86,10 @@ impl Turn<'_> {
 }
 
 impl<'a> Schedule<'a> {
-    pub fn new(context: &'a Context<'a>, copies: usize) -> Self {
-        let entrants = MEMBERS.iter().flat_map(|member| {
+    pub fn new(context: &'a Context<'a>, members: &'static [Member]) -> Self {
+        let room = context.budget.memory_limit().map_or(u64::MAX, |limit| limit / BYTES_A_COPY);
+        let copies = (threads(context) as u64).min(room).max(1) as usize;
+        let entrants = members.iter().flat_map(|member| {
             let copies = if member.is_seeded { copies } else { 1 };
             (0..copies).map(move |copy| Entrant {
                 member,
@@ -102,8 +114,23 @@ impl<'a> Schedule<'a> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Hands out turns on all threads until the run is over. Each must be paused, retired or ended.
+    pub fn run(&self, take: impl Fn(Turn<'a>) + Sync) {
+        let take_turns = || {
+            let _guard = self.end_on_panic();
+            std::iter::from_fn(|| self.next_turn()).for_each(&take);
+        };
+        std::thread::scope(|scope| {
+            for _ in 1..threads(self.context) {
+                // Any thread can take any member's turn, so one that cannot be had is no loss.
+                _ = std::thread::Builder::new().spawn_scoped(scope, take_turns);
+            }
+            take_turns();
+        });
+    }
+
     /// `None` once the run is over. Waits while all who could take a turn are taking one.
-    pub fn next_turn(&self) -> Option<Turn<'a>> {
+    fn next_turn(&self) -> Option<Turn<'a>> {
         let mut state = self.state();
         while state.answer.is_none() {
             if let Some(turn) = state.next_turn(self.context) {
@@ -151,7 +178,7 @@ impl<'a> Schedule<'a> {
     }
 
     /// A guard that lets the other threads go if this one panics, as a caller's own fact may make it.
-    pub fn end_on_panic(&self) -> impl Drop {
+    fn end_on_panic(&self) -> impl Drop {
         struct Guard<'s, 'a>(&'s Schedule<'a>);
         impl Drop for Guard<'_, '_> {
             fn drop(&mut self) {
@@ -164,11 +191,16 @@ impl<'a> Schedule<'a> {
         Guard(self)
     }
 
-    /// The answer, and the engines that have not retired.
-    pub fn into_parts(self) -> (Result<Answer, Limit>, Vec<Entrant<'a>>) {
+    /// The answer, the work of all members, and the engines that have not retired.
+    pub fn into_parts(self) -> (Result<Answer, Limit>, u64, Vec<Entrant<'a>>) {
         let state = self.state.into_inner().unwrap_or_else(PoisonError::into_inner);
-        (state.answer.unwrap_or(Ok(Answer::Retired(state.retirement))), state.entrants)
+        let answer = state.answer.unwrap_or(Ok(Answer::Retired(state.retirement)));
+        (answer, state.total_work, state.entrants)
     }
+}
+
+fn threads(context: &Context) -> usize {
+    context.options.threads.clamp(1, MOST_THREADS)
 }
 
 impl<'a> Standings<'a> {
@@ -203,7 +235,7 @@ impl<'a> Standings<'a> {
             EntrantState::Paused(engine) => Some(engine),
             _ => None,
         };
-        Some(Turn { context, entrant: at, member, copy: *copy, engine, until })
+        Some(Turn { context, entrant: at, member, copy: *copy, engine, until, charged: 0 })
     }
 
     /// Puts an engine back, and books the work of its turn.
@@ -217,6 +249,7 @@ impl<'a> Standings<'a> {
             (entrant.progress, entrant.work_at_progress) = (progress, entrant.work);
         }
         entrant.activity = turn.engine.map_or(EntrantState::Retired, EntrantState::Paused);
+        let done = done + turn.charged;
         // A turn that does no work must still cost something, or it would come again for ever.
         entrant.credit -= done.max(1) as f64;
         self.total_work += done;
