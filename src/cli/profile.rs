@@ -89,6 +89,7 @@ pub(super) fn run(args: &ProfileArgs, started: Instant) -> Result<Exit, CommandE
     warn_of_idle_options(&all);
     args.limits.keep(started, |budget| {
         let task = args.input.read(budget)??;
+        crate::Error::unless_classical(&task)?;
         let task = task.without_axioms(budget).map_err(crate::Error::from)??;
         let prepare = |options: &Options| {
             Lifted::new(&task, options.lifted(budget)).map_err(Unprofiled::from)

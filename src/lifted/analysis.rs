@@ -61,16 +61,22 @@ pub fn analyze(task: &Task) -> Analysis {
 }
 
 pub(crate) fn analyze_within(task: &Task, budget: &Budget) -> Result<Analysis, Stop> {
-    if task.has_axioms() {
-        return analyze_within(&task.with_axioms_as_operators(), budget);
+    if !task.has_axioms() && task.numbers.is_none() {
+        return analyze_classical(task, task.operators.len(), budget);
     }
+    let (relaxed, shown) = task.relaxed_to_classical();
+    analyze_classical(&relaxed, shown, budget)
+}
+
+/// Reports on the first so many operators.
+fn analyze_classical(task: &Task, shown: usize, budget: &Budget) -> Result<Analysis, Stop> {
     let start = StartIndex::new(task);
     let schemas = normalize(task, &start, budget)?;
     let domains = ParameterDomains::find(&schemas, &start, budget)?;
     let reporter = |operator: OperatorId| ClauseReporter::new(task, &schemas, &domains, operator);
     let (mut operators, poller) = (Vec::new(), &mut Poller::new(budget));
-    budget.reserve(&mut operators, task.operators.len())?;
-    for operator in 0..task.operators.len() {
+    budget.reserve(&mut operators, shown)?;
+    for operator in 0..shown {
         operators.push(reporter(operator.into()).operator(poller)?);
     }
     let goal = reporter(schemas.goal());
@@ -132,8 +138,8 @@ pub(super) fn why_unreachable(
 /// Whether the goal would be unreachable even with more objects. Parameter domains heed only
 /// positive atoms and equalities, for which any object of the task can stand in for a missing one.
 pub(crate) fn no_object_could_help(task: &Task, budget: &Budget) -> bool {
-    if task.has_axioms() {
-        return no_object_could_help(&task.with_axioms_as_operators(), budget);
+    if task.has_axioms() || task.numbers.is_some() {
+        return no_object_could_help(&task.relaxed_to_classical().0, budget);
     }
     let is_unreachable = || {
         let start = StartIndex::new(task);

@@ -39,9 +39,9 @@ pub struct PartialPlan {
 
 impl PartialPlan {
     /// The plan with no steps. `None` if the analysis shows that the task has no solution,
-    /// or if a partial plan cannot hold the task: it has recursive derived predicates or ones that
-    /// are too large to write out, or over a million effects. [`solve`](crate::solve) tells these
-    /// apart.
+    /// or if a partial plan cannot hold the task: it has numbers or time, recursive derived
+    /// predicates or ones that are too large to write out, or over a million effects.
+    /// [`solve`](crate::solve) tells these apart.
     pub fn new(task: &Task) -> Option<Self> {
         let task = task.without_axioms(&Budget::default()).ok()?.ok()?.into_owned();
         let tables = prepare(&task, true, Pruning::default(), &Budget::default()).ok()?;

@@ -91,7 +91,9 @@ pub(super) fn prepare(
     pruning: Pruning,
     budget: &Budget,
 ) -> Result<Tables, NoSearch> {
-    if task.has_axioms() {
+    if let Some(feature) = task.numeric_or_temporal_feature() {
+        return Err(NoSearch::Unfit(format!("search in plan space takes no {feature}")));
+    } else if task.has_axioms() {
         return Err(NoSearch::Unfit("search in plan space takes no axioms".into()));
     }
     let start = StartIndex::new(task);

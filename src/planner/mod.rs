@@ -58,6 +58,11 @@ pub(crate) fn solve_within(
     let (started, applicability) = (Instant::now(), Applicability::of(options));
     let board = Board::new(task, options.plan_limit())
         .reporting_to(options.progress.clone(), options.listener.clone());
+    if !applicability.searches_forward() {
+        Error::unless_classical(task)?;
+    } else if let Some(feature) = task.numeric_or_temporal_feature() {
+        return Err(Error::Unsupported(format!("no search takes {feature} yet")));
+    }
     let written_out = match applicability.searches_forward() {
         true => Ok(Cow::Borrowed(task)),
         false => task.without_axioms(budget)?,

@@ -3,7 +3,7 @@
 use crate::engine::{FoundBy, Limit, Stats};
 use crate::limits::Stop;
 use crate::solution::Plan;
-use crate::task::NeedsAxioms;
+use crate::task::{NeedsAxioms, Task};
 use std::fmt;
 
 /// The result of [`solve`](crate::solve).
@@ -112,6 +112,17 @@ pub enum Error {
 
 impl From<NeedsAxioms> for Error {
     fn from(feature: NeedsAxioms) -> Self {
+        Self::needs_forward_search(feature)
+    }
+}
+
+impl Error {
+    /// Refuses a task with numbers or time, for a run that searches only in plan space.
+    pub(crate) fn unless_classical(task: &Task) -> Result<(), Self> {
+        task.numeric_or_temporal_feature().map_or(Ok(()), |it| Err(Self::needs_forward_search(it)))
+    }
+
+    fn needs_forward_search(feature: impl fmt::Display) -> Self {
         Self::Unsupported(format!(
             "search in plan space cannot take {feature}; the preset `auto` takes them, \
              unless an option leaves out its forward search"

@@ -23,9 +23,16 @@ impl Language {
             } else if is(":operator") || is("operator") && before[0].eq_ignore_ascii_case("define")
             {
                 return Some(Self::Ucpop);
-            } else if [":requirements", ":predicates", ":action", ":objects", ":init"]
-                .into_iter()
-                .any(is)
+            } else if [
+                ":requirements",
+                ":predicates",
+                ":action",
+                ":durative-action",
+                ":objects",
+                ":init",
+            ]
+            .into_iter()
+            .any(is)
             {
                 return Some(Self::Pddl);
             }

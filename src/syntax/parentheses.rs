@@ -20,7 +20,9 @@ pub(super) fn left_open(open: &[OpenList], word: &str, items: usize) -> Option<S
         [outer @ .., last] if last.first_item == items && word.starts_with(':') => {
             outer.get(1..)?
         }
-        _ if matches!(word, ":precondition" | ":effect") => open.get(2..)?,
+        _ if matches!(word, ":precondition" | ":duration" | ":condition" | ":effect") => {
+            open.get(2..)?
+        }
         _ => return None,
     };
     outer.last().map(|list| list.parenthesis)
@@ -62,7 +64,9 @@ fn is_out_of_place(form: Form, place: usize) -> bool {
     match form.head.text {
         "define" => !item.as_form().is_some_and(|section| section.head.text.starts_with(':')),
         // After the name, keywords and their values take turns.
-        ":action" => place % 2 == 1 && !item.as_word().is_some_and(|word| word.starts_with(':')),
+        ":action" | ":durative-action" => {
+            place % 2 == 1 && !item.as_word().is_some_and(|word| word.starts_with(':'))
+        }
         ":goal" | "not" => place >= 1,
         "forall" | "exists" | "when" | "imply" | ":derived" => place >= 2,
         _ => false,

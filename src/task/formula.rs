@@ -52,19 +52,32 @@ impl Default for Condition {
 impl Condition {
     /// Visits each atom in written order, with whether an even number of negations is around it.
     pub fn for_each_atom<'a>(&'a self, visit: &mut impl FnMut(&'a Atom, bool)) {
-        self.visit_atoms(true, visit);
+        self.visit_leaves(true, &mut |leaf, positive| {
+            if let Self::Atom(atom) = leaf {
+                visit(atom, positive);
+            }
+        });
     }
 
-    fn visit_atoms<'a>(&'a self, positive: bool, visit: &mut impl FnMut(&'a Atom, bool)) {
+    /// Visits each comparison in written order.
+    pub fn for_each_comparison<'a>(&'a self, visit: &mut impl FnMut(&'a Comparison)) {
+        self.visit_leaves(true, &mut |leaf, _| {
+            if let Self::Compare(comparison) = leaf {
+                visit(comparison);
+            }
+        });
+    }
+
+    fn visit_leaves<'a>(&'a self, positive: bool, visit: &mut impl FnMut(&'a Self, bool)) {
         match self {
-            Self::Atom(atom) => visit(atom, positive),
-            Self::Equal(..) | Self::Fact(..) | Self::NewObject(..) | Self::Compare(_) => {}
-            Self::Not(inner) => inner.visit_atoms(!positive, visit),
+            Self::Atom(_) | Self::Compare(_) => visit(self, positive),
+            Self::Equal(..) | Self::Fact(..) | Self::NewObject(..) => {}
+            Self::Not(inner) => inner.visit_leaves(!positive, visit),
             Self::And(parts) | Self::Or(parts) => {
-                parts.iter().for_each(|part| part.visit_atoms(positive, visit));
+                parts.iter().for_each(|part| part.visit_leaves(positive, visit));
             }
             Self::Exists(_, body) | Self::Forall(_, body) | Self::Earlier(_, body) => {
-                body.visit_atoms(positive, visit)
+                body.visit_leaves(positive, visit)
             }
         }
     }
@@ -97,6 +110,16 @@ impl Effect {
             Self::Add(_) | Self::Delete(_) | Self::Cost(_) | Self::Update(_) => {}
             Self::And(parts) => parts.iter().for_each(|part| part.for_each_part(visit)),
             Self::When(_, body) | Self::Forall(_, body) => body.for_each_part(visit),
+        }
+    }
+
+    /// The same, to change them. The parts of an effect are those that it has after its visit.
+    pub fn for_each_part_mut(&mut self, visit: &mut impl FnMut(&mut Self)) {
+        visit(self);
+        match self {
+            Self::Add(_) | Self::Delete(_) | Self::Cost(_) | Self::Update(_) => {}
+            Self::And(parts) => parts.iter_mut().for_each(|part| part.for_each_part_mut(visit)),
+            Self::When(_, body) | Self::Forall(_, body) => body.for_each_part_mut(visit),
         }
     }
 }

@@ -33,12 +33,14 @@ impl FormulaSize {
         Self { depth: self.depth + levels, ..self }
     }
 
+    /// So many subformulas, with no quantifier and no depth.
+    fn flat(count: Saturating<u64>) -> Self {
+        Self { subformulas: count, depth: 0, asserted: count, denied: count, ground: count }
+    }
+
     /// With one connective around it.
     fn enclosed(self) -> Self {
-        let one = Saturating(1);
-        let connective =
-            Self { subformulas: one, depth: 0, asserted: one, denied: one, ground: one };
-        self.beside(connective).deeper(1)
+        self.beside(Self::flat(Saturating(1))).deeper(1)
     }
 
     fn sum(sizes: impl Iterator<Item = Self>) -> Self {
@@ -70,7 +72,8 @@ pub(super) fn as_written(task: &Task) -> FormulaSize {
 fn operators(task: &Task, derived: &[FormulaSize]) -> FormulaSize {
     let operator = |operator: &Operator| {
         let measure = Sizer { variables: &operator.variables, derived };
-        measure.condition(&operator.precondition).beside(measure.effect(&operator.effect))
+        let conditions = operator.conditions().map(|it| measure.condition(it));
+        FormulaSize::sum(conditions.chain(operator.effects().map(|it| measure.effect(it))))
     };
     FormulaSize::sum(task.operators.iter().chain([&task.goal]).map(operator))
 }
@@ -114,16 +117,21 @@ impl Sizer<'_> {
                 }
                 body.deeper(variables.len().saturating_sub(1))
             }
-            Condition::Compare(_) | Condition::Earlier(..) => {
-                unreachable!("the task has no numbers or time")
+            Condition::Compare(comparison) => {
+                let (left, right) = (&comparison.left, &comparison.right);
+                let count = Saturating(left.operations() + right.operations());
+                FormulaSize::flat(count).deeper(left.depth().max(right.depth()))
             }
+            Condition::Earlier(_, body) => self.condition(body),
         };
         inside.enclosed()
     }
 
     fn effect(&self, effect: &Effect) -> FormulaSize {
         let inside = match effect {
-            Effect::Add(_) | Effect::Delete(_) | Effect::Cost(_) => FormulaSize::default(),
+            Effect::Add(_) | Effect::Delete(_) | Effect::Cost(_) | Effect::Update(_) => {
+                FormulaSize::default()
+            }
             Effect::And(parts) => FormulaSize::sum(parts.iter().map(|part| self.effect(part))),
             Effect::When(condition, body) => {
                 // Confrontation needs the negation of an effect's condition too.
@@ -134,7 +142,6 @@ impl Sizer<'_> {
             Effect::Forall(variables, body) => {
                 self.effect(body).deeper(variables.len().saturating_sub(1))
             }
-            Effect::Update(_) => unreachable!("the task has no numbers or time"),
         };
         inside.enclosed()
     }

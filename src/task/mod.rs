@@ -16,6 +16,7 @@ mod normalize;
 mod numeric;
 mod object_set;
 mod operator;
+mod relaxation;
 pub(crate) mod schema;
 mod start_index;
 mod temporal;

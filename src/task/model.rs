@@ -38,7 +38,7 @@ pub struct Task {
     /// Set just if the task has time, or numbers that are more than action costs. It then has no
     /// `costs`, no `Effect::Cost` and no placeholders.
     pub(crate) numbers: Option<Numbers>,
-    /// Earliest first, and one for each time. All are later than time zero.
+    /// Earliest first, and one for each time. One at time zero comes after the start.
     pub(crate) timed: Vec<TimedEffect>,
     /// Why a plan might need objects that the task lacks, as UCPOP's language allows. When this is
     /// set, a search that finds no plan has not proved that there is none.
@@ -90,6 +90,15 @@ impl Task {
     /// Whether it has durative actions, or timed initial literals or fluents.
     pub fn has_time(&self) -> bool {
         !self.timed.is_empty() || self.operators.iter().any(|it| it.durative.is_some())
+    }
+
+    /// What it has that search in plan space cannot take, in words, if it has numbers or time.
+    pub(crate) fn numeric_or_temporal_feature(&self) -> Option<&'static str> {
+        self.numbers.as_ref().map(|_| match self.has_time() {
+            true if self.operators.iter().any(|it| it.durative.is_some()) => "durative actions",
+            true => "timed initial literals or fluents",
+            false => "numeric fluents or metrics, other than action costs",
+        })
     }
 
     /// The name of the problem.

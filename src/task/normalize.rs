@@ -9,6 +9,7 @@ use super::{Atom, Condition, Effect, ObjectId, Operator, StartIndex, Task, Term,
 use crate::limits::{Budget, Poller, Stop};
 use rustc_hash::FxHashMap;
 
+/// The task must have no numbers and no time: see [`Task::relaxed_to_classical`].
 pub(crate) fn normalize(task: &Task, start: &StartIndex, budget: &Budget) -> Result<Schemas, Stop> {
     let mut fluent = vec![false; task.predicates.len()];
     for operator in &task.operators {

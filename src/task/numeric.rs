@@ -14,6 +14,7 @@ pub(crate) struct Numbers {
     pub functions: Names<FunctionId>,
     /// The starting values. A fluent that is not here is undefined until it is assigned.
     pub values: FxHashMap<(FunctionId, Vec<ObjectId>), f64>,
+    /// Without one, a plan is measured by its makespan, or without time by its steps.
     pub metric: Option<Metric>,
 }
 
@@ -31,7 +32,8 @@ pub(crate) struct FunctionTerm {
     pub args: Vec<Term>,
 }
 
-/// A sum or a product of more than two terms nests to the left, and `(- x)` is `(- 0 x)`.
+/// A sum or a product of more than two terms nests to the left, in runs of 16 if it is long.
+/// `(- x)` is `(- 0 x)`.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Expression {
     Number(f64),
@@ -50,6 +52,47 @@ impl Expression {
             Self::Function(term) => visit(term),
             Self::Binary(_, sides) => sides.iter().for_each(|side| side.for_each_term(visit)),
             Self::Number(_) | Self::Duration | Self::TotalTime => {}
+        }
+    }
+
+    /// Its value, if it is made of numbers alone and has one.
+    pub fn constant(&self) -> Option<f64> {
+        match self {
+            &Self::Number(value) => Some(value),
+            Self::Binary(operation, sides) => {
+                operation.apply(sides[0].constant()?, sides[1].constant()?)
+            }
+            Self::Function(_) | Self::Duration | Self::TotalTime => None,
+        }
+    }
+
+    /// How deeply its operations nest.
+    pub fn depth(&self) -> usize {
+        match self {
+            Self::Binary(_, sides) => 1 + sides[0].depth().max(sides[1].depth()),
+            _ => 0,
+        }
+    }
+
+    /// How many operations it has.
+    pub fn operations(&self) -> u64 {
+        match self {
+            Self::Binary(_, sides) => 1 + sides[0].operations() + sides[1].operations(),
+            _ => 0,
+        }
+    }
+
+    /// A copy with other arguments.
+    pub fn substituted(&self, term: &impl Fn(&Term) -> Term) -> Self {
+        match self {
+            Self::Function(FunctionTerm { function, args }) => {
+                let args = args.iter().map(term).collect();
+                Self::Function(FunctionTerm { function: *function, args })
+            }
+            Self::Binary(operation, sides) => {
+                Self::Binary(*operation, Box::new(sides.each_ref().map(|it| it.substituted(term))))
+            }
+            Self::Number(_) | Self::Duration | Self::TotalTime => self.clone(),
         }
     }
 }
@@ -119,6 +162,17 @@ impl Comparator {
             Self::Equal => left == right,
             Self::AtLeast => left >= right,
             Self::Greater => left > right,
+        }
+    }
+
+    /// The comparator that says the same once the two sides are swapped.
+    pub fn mirrored(self) -> Self {
+        match self {
+            Self::Less => Self::Greater,
+            Self::AtMost => Self::AtLeast,
+            Self::Equal => Self::Equal,
+            Self::AtLeast => Self::AtMost,
+            Self::Greater => Self::Less,
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Action schemas, as written.
 
 use super::formula::{Atom, Condition, Effect};
+use super::numeric::FunctionTerm;
 use super::object_set::ObjectSet;
 use super::temporal::Durative;
 use std::sync::Arc;
@@ -20,13 +21,52 @@ pub(crate) struct Operator {
 }
 
 impl Operator {
-    /// Visits the atoms of the precondition and of the effects' conditions, each with whether an
-    /// even number of negations is around it.
-    pub fn for_each_tested_atom<'a>(&'a self, visit: &mut impl FnMut(&'a Atom, bool)) {
-        self.precondition.for_each_atom(visit);
-        self.effect.for_each_part(&mut |part| {
+    /// The precondition, and of a durative action also the invariant and the condition at the end.
+    pub fn conditions(&self) -> impl Iterator<Item = &Condition> {
+        let later = self.durative.iter().flat_map(|it| [&it.invariant, &it.end_condition]);
+        std::iter::once(&self.precondition).chain(later)
+    }
+
+    /// The effect, and of a durative action also the effect at the end.
+    pub fn effects(&self) -> impl Iterator<Item = &Effect> {
+        std::iter::once(&self.effect).chain(self.durative.iter().map(|it| &it.end_effect))
+    }
+
+    /// Visits the [`effects`](Self::effects) and all those inside them.
+    pub fn for_each_change<'a>(&'a self, visit: &mut impl FnMut(&'a Effect)) {
+        self.effects().for_each(|effect| effect.for_each_part(visit));
+    }
+
+    /// Visits the [`conditions`](Self::conditions), and then the condition of each `When`.
+    pub fn for_each_condition<'a>(&'a self, visit: &mut impl FnMut(&'a Condition)) {
+        self.conditions().for_each(&mut *visit);
+        self.for_each_change(&mut |part| {
             if let Effect::When(condition, _) = part {
-                condition.for_each_atom(visit);
+                visit(condition);
+            }
+        });
+    }
+
+    /// Visits the atoms of all those, each with whether an even number of negations is around it.
+    pub fn for_each_tested_atom<'a>(&'a self, visit: &mut impl FnMut(&'a Atom, bool)) {
+        self.for_each_condition(&mut |condition| condition.for_each_atom(visit));
+    }
+
+    /// Visits each function term that it reads or changes, in its duration too.
+    pub fn for_each_fluent<'a>(&'a self, visit: &mut impl FnMut(&'a FunctionTerm)) {
+        for constraint in self.durative.iter().flat_map(|it| &it.duration) {
+            constraint.bound.for_each_term(visit);
+        }
+        self.for_each_condition(&mut |condition| {
+            condition.for_each_comparison(&mut |comparison| {
+                comparison.left.for_each_term(visit);
+                comparison.right.for_each_term(visit);
+            });
+        });
+        self.for_each_change(&mut |part| {
+            if let Effect::Update(update) = part {
+                visit(&update.fluent);
+                update.value.for_each_term(visit);
             }
         });
     }

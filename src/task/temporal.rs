@@ -16,7 +16,7 @@ impl Time {
     pub const DEFAULT_EPSILON: Self = Self(1000);
     const TICKS: f64 = 1e6;
     /// Below this a float still tells millionths apart.
-    const LARGEST: f64 = 4e9;
+    pub const LARGEST: f64 = 4e9;
 
     /// The nearest time, or `None` for a number that is too large.
     pub fn nearest(value: f64) -> Option<Self> {

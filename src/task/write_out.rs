@@ -3,7 +3,7 @@
 //! Search in plan space knows no axioms, so this is how it takes a task that has some.
 
 use super::{
-    Atom, Axiom, Axioms, Condition, Effect, Operator, Task, Term, Variable, VariableId,
+    Atom, Axiom, Axioms, Comparison, Condition, Effect, Operator, Task, Term, Variable, VariableId,
     formula_size, limits,
 };
 use crate::limits::{Budget, Poller, Stop};
@@ -75,10 +75,15 @@ impl Task {
         let axioms = std::mem::take(&mut self.axioms);
         let mut poller = Poller::new(budget);
         for operator in self.operators.iter_mut().chain([&mut self.goal]) {
-            let Operator { variables, precondition, effect, .. } = operator;
+            let Operator { variables, precondition, effect, durative, .. } = operator;
             let mut writer = Writer { axioms: &axioms, variables, poller: &mut poller };
             writer.condition(precondition)?;
             writer.effect(effect)?;
+            if let Some(durative) = durative {
+                writer.condition(&mut durative.invariant)?;
+                writer.condition(&mut durative.end_condition)?;
+                writer.effect(&mut durative.end_effect)?;
+            }
         }
         Ok(self)
     }
@@ -94,14 +99,13 @@ struct Writer<'a> {
 impl Writer<'_> {
     fn effect(&mut self, effect: &mut Effect) -> Result<(), Stop> {
         match effect {
-            Effect::Add(_) | Effect::Delete(_) | Effect::Cost(_) => Ok(()),
+            Effect::Add(_) | Effect::Delete(_) | Effect::Cost(_) | Effect::Update(_) => Ok(()),
             Effect::And(parts) => parts.iter_mut().try_for_each(|part| self.effect(part)),
             Effect::When(condition, body) => {
                 self.condition(condition)?;
                 self.effect(body)
             }
             Effect::Forall(_, body) => self.effect(body),
-            Effect::Update(_) => unreachable!("the task has no numbers or time"),
         }
     }
 
@@ -113,17 +117,18 @@ impl Writer<'_> {
             Condition::Atom(_)
             | Condition::Equal(..)
             | Condition::Fact(..)
+            | Condition::Compare(_)
             | Condition::NewObject(..) => {}
             Condition::And(parts) | Condition::Or(parts) => {
                 for part in parts {
                     self.condition(part)?;
                 }
             }
-            Condition::Not(body) | Condition::Exists(_, body) | Condition::Forall(_, body) => {
+            Condition::Not(body)
+            | Condition::Earlier(_, body)
+            | Condition::Exists(_, body)
+            | Condition::Forall(_, body) => {
                 self.condition(body)?;
-            }
-            Condition::Compare(_) | Condition::Earlier(..) => {
-                unreachable!("the task has no numbers or time")
             }
         }
         Ok(())
@@ -208,9 +213,12 @@ impl Writer<'_> {
                     _ => Condition::Not(body),
                 }
             }
-            Condition::Compare(_) | Condition::Earlier(..) => {
-                unreachable!("the task has no numbers or time")
-            }
+            Condition::Compare(comparison) => Condition::Compare(Box::new(Comparison {
+                comparator: comparison.comparator,
+                left: comparison.left.substituted(&term),
+                right: comparison.right.substituted(&term),
+            })),
+            Condition::Earlier(..) => unreachable!("no axiom has a time specifier"),
         })
     }
 

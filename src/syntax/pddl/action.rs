@@ -11,6 +11,8 @@ use rustc_hash::FxHashSet;
 pub(super) struct WrittenAction<'a> {
     pub name: Name<'a>,
     pub parameters: Vec<TypedVariable<'a>>,
+    /// Set just for a durative action, whose `:condition` is its precondition here.
+    pub duration: Option<Sexp<'a>>,
     pub precondition: Option<Sexp<'a>>,
     pub effect: Option<Sexp<'a>>,
 }
@@ -39,15 +41,28 @@ impl<'a> WrittenAction<'a> {
             .split_first()
             .ok_or_else(|| section.span.error("the action has no name"))?;
         let name = name.name("the name of the action")?;
-        let [parameters, precondition, effect] =
-            properties(parts, [":parameters", ":precondition", ":effect"], |key| match key {
-                ":vars" => Some("the `:vars` of PDDL 1.2; make them parameters"),
-                ":expansion" | ":only-in-expansions" | ":maintain" => Some("hierarchical actions"),
-                ":observe" => Some("sensing actions"),
-                ":agent" => Some("multi-agent planning"),
-                ":duration" => Some("durative actions"),
-                _ => None,
-            })?;
+        let lacking = |key: &str| match key {
+            ":vars" => Some("the `:vars` of PDDL 1.2; make them parameters"),
+            ":expansion" | ":only-in-expansions" | ":maintain" => Some("hierarchical actions"),
+            ":observe" => Some("sensing actions"),
+            ":agent" => Some("multi-agent planning"),
+            ":control" => Some("control parameters"),
+            _ => None,
+        };
+        let [parameters, duration, precondition, effect] = if section.head.text == ":action" {
+            properties(parts, [":parameters", ":duration", ":precondition", ":effect"], lacking)?
+        } else {
+            properties(parts, [":parameters", ":duration", ":condition", ":effect"], lacking)?
+        };
+        let duration = match (section.head.text, duration) {
+            (":action", Some(duration)) if !duration.is_empty_list() => {
+                let message = "an action with a `:duration` must be a `:durative-action`";
+                return Err(section.head.span.error(message));
+            }
+            (":action", _) => None,
+            (_, None) => return Err(name.span.error(format!("{name} has no `:duration`"))),
+            (_, duration) => duration,
+        };
         let parameters = match parameters {
             Some(list) => typed_list::variables(list.list("a list of parameters")?, log)?,
             None => {
@@ -55,7 +70,7 @@ impl<'a> WrittenAction<'a> {
                 Vec::new()
             }
         };
-        Ok(Self { name, parameters, precondition, effect })
+        Ok(Self { name, parameters, duration, precondition, effect })
     }
 
     /// The conjuncts of the precondition, however its `and`s nest.

@@ -1,6 +1,9 @@
 //! Terms and conditions.
 
 use super::declarations::Declarations;
+use super::durative::{TimeSpecifier, is_timed};
+use super::expression::comparator;
+use super::functions::OBJECT_FLUENTS;
 use super::relations::Meaning;
 use super::requirements::Feature;
 use super::typed_list::{self, TypedVariable};
@@ -8,7 +11,7 @@ use super::universe::{Signature, Type};
 use crate::syntax::limits;
 use crate::syntax::note::{Result, Span, quoted};
 use crate::syntax::sexp::{Form, Sexp};
-use crate::task::{Atom, Condition, ObjectId, Term, Variable, VariableId};
+use crate::task::{Atom, Comparator, Condition, ObjectId, Term, Variable, VariableId};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -43,6 +46,14 @@ pub(super) struct Scope<'d, 'a> {
     pub variables: Vec<Variable>,
     /// The places where `new-object` may stand, each with its placeholder.
     pub creations: Vec<(Span, ObjectId)>,
+    pub is_durative: bool,
+    pub is_metric: bool,
+    /// In a durative action, the time of the effect that is being read.
+    pub effect_time: Option<TimeSpecifier>,
+    /// Set while all time specifiers are known to be the same, and so can be passed over.
+    pub skips_specifiers: bool,
+    /// The first use of numbers that is more than an increase of `total-cost`.
+    pub first_number: Option<Span>,
     /// The variable that each name in sight stands for.
     visible: FxHashMap<&'a str, VariableId>,
     depth: usize,
@@ -51,12 +62,28 @@ pub(super) struct Scope<'d, 'a> {
 
 impl<'d, 'a> Scope<'d, 'a> {
     pub fn in_problem(declared: &'d Declarations<'a>) -> Self {
-        let (variables, creations, visible) = Default::default();
-        Self { declared, variables, creations, visible, depth: 0, in_domain: false }
+        Self {
+            declared,
+            variables: Vec::new(),
+            creations: Vec::new(),
+            is_durative: false,
+            is_metric: false,
+            effect_time: None,
+            skips_specifiers: false,
+            first_number: None,
+            visible: FxHashMap::default(),
+            depth: 0,
+            in_domain: false,
+        }
     }
 
     pub fn in_domain(declared: &'d Declarations<'a>) -> Self {
         Self { in_domain: true, ..Self::in_problem(declared) }
+    }
+
+    pub fn uses_numbers(&mut self, span: Span) {
+        self.declared.requirements.used_number(span);
+        self.first_number.get_or_insert(span);
     }
 
     /// A new variable that is not in sight.
@@ -127,6 +154,18 @@ impl<'d, 'a> Scope<'d, 'a> {
         sizes.fold(copies, u64::saturating_mul)
     }
 
+    /// The copies of the body of a quantifier, of which there are so many itself.
+    pub fn under_quantifier(
+        &self,
+        mut copies: Copies,
+        ids: &[VariableId],
+        universal: bool,
+    ) -> Copies {
+        let expanded = if universal { &mut copies.asserted } else { &mut copies.denied };
+        *expanded = self.times_bindings(*expanded, ids);
+        copies
+    }
+
     pub fn count_copies(&self, extra: u64) {
         self.declared.expanded.set(self.declared.expanded.get().saturating_add(extra));
     }
@@ -156,8 +195,13 @@ impl<'d, 'a> Scope<'d, 'a> {
             "not" => this.negation(form, copies),
             "imply" => this.implication(form, copies),
             "exists" | "forall" => this.quantifier(form, copies),
+            "=" if this.equates_numbers(form) => this.comparison(form, Comparator::Equal),
             "=" => this.equality(form),
-            _ => this.atom(form),
+            _ if is_timed(form) => this.inner_specifier(sexp, copies),
+            word => match comparator(word).filter(|_| this.is_about_numbers(form)) {
+                Some(comparator) => this.comparison(form, comparator),
+                None => this.atom(form),
+            },
         })
     }
 
@@ -188,14 +232,12 @@ impl<'d, 'a> Scope<'d, 'a> {
         ]))
     }
 
-    fn quantifier(&mut self, form: Form<'a>, mut copies: Copies) -> Result<Condition> {
+    fn quantifier(&mut self, form: Form<'a>, copies: Copies) -> Result<Condition> {
         let universal = form.head.text == "forall";
         let feature = if universal { Feature::Forall } else { Feature::Exists };
         self.declared.requirements.used(feature, form.head.span);
         let (ids, body) = self.quantified(form, |this, ids, body| {
-            let expanded = if universal { &mut copies.asserted } else { &mut copies.denied };
-            *expanded = this.times_bindings(*expanded, ids);
-            this.condition(body, copies)
+            this.condition(body, this.under_quantifier(copies, ids, universal))
         })?;
         self.check_copies(form.span)?;
         Ok(if universal { Condition::Forall(ids, body) } else { Condition::Exists(ids, body) })
@@ -203,10 +245,6 @@ impl<'d, 'a> Scope<'d, 'a> {
 
     pub fn equality(&mut self, form: Form<'a>) -> Result<Condition> {
         let [a, b] = form.exactly()?;
-        if b.as_word().is_none_or(|word| self.declared.functions.named(word).is_some()) {
-            // In `(= 5 (fuel))` it is the fluent that matters, not the unknown object.
-            self.term(b)?;
-        }
         self.declared.requirements.used(Feature::Equality, form.head.span);
         Ok(Condition::Equal(self.term(a)?, self.term(b)?))
     }
@@ -266,9 +304,10 @@ impl<'d, 'a> Scope<'d, 'a> {
         }
         let object = sexp.as_word().and_then(|word| universe.objects.id(word));
         let Some(object) = object else {
-            let head = sexp.as_word().or(sexp.as_form().map(|form| form.head.text));
-            if let Some(feature) = head.and_then(|head| functions.fluent_feature(head)) {
-                return Err(sexp.span().unsupported(feature));
+            match functions.of(sexp).map(|function| function.is_numeric) {
+                Some(true) => return Err(sexp.span().error("this is a number, not an object")),
+                Some(false) => return Err(sexp.span().unsupported(OBJECT_FLUENTS)),
+                None => {}
             }
             let name = sexp.name("an object or a variable")?;
             let marked = format!("?{}", name.text);

@@ -130,7 +130,7 @@ impl Guards<'_> {
                 let guard = conjunction(self.of(body, variables, known)?);
                 guards.extend(guard.map(|guard| Condition::Forall(ids.clone(), Box::new(guard))));
             }
-            Effect::Update(_) => unreachable!("the task has no numbers or time"),
+            Effect::Update(_) => unreachable!("a task with action costs has no other numbers"),
         }
         Ok(guards)
     }

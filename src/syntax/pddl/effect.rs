@@ -1,12 +1,13 @@
-//! Effects, with action costs.
+//! Effects.
 
 use super::condition::{Copies, Scope};
-use super::functions::{OBJECT_FLUENTS, as_call, cost_value, is_total_cost, number};
+use super::durative::is_timed;
+use super::expression::assignment;
 use super::relations::Meaning;
 use super::requirements::Feature;
 use crate::syntax::note::Result;
 use crate::syntax::sexp::{Form, Sexp};
-use crate::task::{Atom, Cost, Effect};
+use crate::task::{Atom, Comparator, Effect, VariableId};
 
 impl<'a> Scope<'_, 'a> {
     /// The effect stands under quantifiers that make `copies` of it.
@@ -19,21 +20,31 @@ impl<'a> Scope<'_, 'a> {
             "and" => this.effects(form.args, copies).map(Effect::And),
             "not" => this.change(form.exactly::<1>()?[0].form("an atom")?, Effect::Delete),
             "when" => this.conditional(form, copies),
-            "forall" => {
-                this.declared.requirements.used(Feature::ConditionalEffects, form.head.span);
-                let (ids, body) = this.quantified(form, |this, ids, body| {
-                    let copies = this.times_bindings(copies, ids);
-                    this.count_copies(copies.saturating_sub(1));
-                    this.effect(body, copies)
-                })?;
-                this.check_copies(form.span)?;
-                Ok(Effect::Forall(ids, body))
-            }
-            "increase" if form.args.first().is_some_and(|&target| is_total_cost(target)) => {
-                this.cost(form).map(Effect::Cost)
-            }
-            _ => this.change(form, Effect::Add),
+            "forall" => this
+                .for_all_objects(form, copies, Self::effect)
+                .map(|(ids, body)| Effect::Forall(ids, body)),
+            _ if is_timed(form) => Err(this.misplaced_specifier(sexp)),
+            word => match assignment(word).filter(|_| this.is_about_numbers(form)) {
+                Some(assignment) => this.update(form, assignment),
+                None => this.change(form, Effect::Add),
+            },
         })
+    }
+
+    /// Reads the body of a `forall` among effects, of which there are more copies.
+    pub fn for_all_objects<T>(
+        &mut self,
+        form: Form<'a>,
+        copies: u64,
+        read: impl FnOnce(&mut Self, Sexp<'a>, u64) -> Result<T>,
+    ) -> Result<(Vec<VariableId>, Box<T>)> {
+        self.declared.requirements.used(Feature::ConditionalEffects, form.head.span);
+        let quantified = self.quantified(form, |this, ids, body| {
+            let copies = this.times_bindings(copies, ids);
+            this.count_copies(copies.saturating_sub(1));
+            read(this, body, copies)
+        })?;
+        self.check_copies(form.span).map(|()| quantified)
     }
 
     fn effects(&mut self, items: &[Sexp<'a>], copies: u64) -> Result<Vec<Effect>> {
@@ -47,13 +58,19 @@ impl<'a> Scope<'_, 'a> {
     fn conditional(&mut self, form: Form<'a>, copies: u64) -> Result<Effect> {
         self.declared.requirements.used(Feature::ConditionalEffects, form.head.span);
         let [condition, effect] = form.exactly()?;
-        let condition = self.condition(condition, Copies::BOTH_WAYS)?;
+        let condition = match self.effect_time {
+            Some(time) => self.effect_condition(condition, time)?,
+            None => self.condition(condition, Copies::BOTH_WAYS)?,
+        };
         Ok(Effect::When(condition, Box::new(self.effect(effect, copies)?)))
     }
 
     fn change(&mut self, form: Form<'a>, change: fn(Atom) -> Effect) -> Result<Effect> {
         if form.head.text != "=" {
             return self.listed_atom(form).map(change);
+        } else if self.equates_numbers(form) {
+            self.comparison(form, Comparator::Equal)?;
+            return Err(form.head.span.error("an effect gives a value with `assign`, not `=`"));
         }
         self.equality(form)?;
         let message = "no effect changes `=`, so this is skipped; was it meant as a precondition?";
@@ -72,21 +89,5 @@ impl<'a> Scope<'_, 'a> {
             Meaning::Fact(_) | Meaning::NewObject => "a fact",
         };
         Err(form.span.error(format!("{} is {what}, so it can only be tested", form.head)))
-    }
-
-    fn cost(&self, form: Form<'a>) -> Result<Cost> {
-        self.declared.requirements.used(Feature::Costs, form.head.span);
-        self.declared.has_costs.set(true);
-        let [_, amount] = form.exactly()?;
-        if number(amount).is_some() {
-            return cost_value(amount).map(Cost::Constant);
-        }
-        let call = as_call(amount, "a number or a function")?;
-        let function = self.declared.functions.called(call, self.declared.log)?;
-        if !function.is_numeric {
-            return Err(call.span.unsupported(OBJECT_FLUENTS));
-        }
-        function.is_cost.set(true);
-        Ok(Cost::Function(function.id, self.arguments(call, &function.signature)?))
     }
 }

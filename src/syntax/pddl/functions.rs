@@ -1,67 +1,32 @@
-//! The functions of `:functions`. Only those that give an action its cost matter.
+//! The functions of `:functions`, and numbers as they are written.
 
+use super::sections::Sections;
 use super::typed_list::for_each_run;
 use super::universe::{Signature, Universe};
-use crate::syntax::note::{ReadFault, ReadLog, Result};
-use crate::syntax::sexp::{Form, Name, Sexp};
+use crate::syntax::note::{ReadLog, Result};
+use crate::syntax::sexp::{Form, Sexp};
+use crate::syntax::spelling::Misspellings;
 use crate::task::{FunctionId, Names};
 use std::cell::Cell;
 
 pub(super) const TOTAL_COST: &str = "total-cost";
-pub(super) const NUMERIC_FLUENTS: &str = "numeric fluents, other than action costs";
+pub(super) const TOTAL_TIME: &str = "total-time";
 pub(super) const OBJECT_FLUENTS: &str = "object fluents";
 
 pub(super) struct Function<'a> {
     pub id: FunctionId,
     pub signature: Signature,
     pub is_numeric: bool,
-    /// Whether it is the cost of an action.
-    pub is_cost: Cell<bool>,
+    /// Whether anything but a starting value mentions it.
+    pub is_used: Cell<bool>,
     first_call: Cell<Option<Form<'a>>>,
 }
 
-#[derive(Default)]
-pub(super) struct Functions<'a> {
-    pub names: Names<FunctionId>,
-    by_id: Vec<Function<'a>>,
-}
-
-impl<'a> Functions<'a> {
-    pub fn declare(&mut self, section: Form, universe: &Universe, log: &ReadLog) -> Result<()> {
-        for_each_run(section.args, log, |run, kind| {
-            let is_numeric = kind.is_none_or(|kind| kind.as_word() == Some("number"));
-            for item in run {
-                log.tick()?;
-                let head = as_call(*item, "a function such as `(total-cost)`")?;
-                let signature = universe.signature(head)?;
-                if head.head.text == TOTAL_COST && signature.is_empty() {
-                    continue;
-                }
-                let id = self.names.intern(head.head.text);
-                let Some(old) = self.by_id.get(id.index()) else {
-                    let (is_cost, first_call) = Default::default();
-                    self.by_id.push(Function { id, signature, is_numeric, is_cost, first_call });
-                    continue;
-                };
-                let message = format!("function {} is declared twice", head.head);
-                if (old.signature.len(), old.is_numeric) != (signature.len(), is_numeric) {
-                    return Err(head.span.error(message));
-                }
-                log.warn(head.span, message);
-            }
-            Ok(())
-        })
-    }
-
-    pub fn named(&self, name: &str) -> Option<&Function<'a>> {
-        self.names.id(name).map(|id| &self.by_id[id.index()])
-    }
-
-    /// The function that is called. All its calls must have one number of arguments, and there is
-    /// a warning if that is not the number declared.
-    pub fn called(&self, call: Form<'a>, log: &ReadLog) -> Result<&Function<'a>> {
-        let function = self.named(call.head.text).ok_or_else(|| self.unknown(call.head))?;
-        let (declared, first) = (function.signature.len(), function.first_call.get());
+impl<'a> Function<'a> {
+    /// All calls must have one number of arguments, and there is a warning if that is not the
+    /// number declared.
+    pub fn check_arity(&self, call: Form<'a>, log: &ReadLog) -> Result<()> {
+        let (declared, first) = (self.signature.len(), self.first_call.get());
         match first {
             Some(first) if first.args.len() != call.args.len() => {
                 let wrong = if first.args.len() == declared { call } else { first };
@@ -72,24 +37,131 @@ impl<'a> Functions<'a> {
             }),
             _ => {}
         }
-        function.first_call.set(first.or(Some(call)));
-        Ok(function)
+        self.first_call.set(first.or(Some(call)));
+        Ok(())
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Functions<'a> {
+    pub names: Names<FunctionId>,
+    by_id: Vec<Function<'a>>,
+}
+
+impl<'a> Functions<'a> {
+    /// `total-cost` needs no declaration.
+    pub fn declare(sections: &Sections<'a>, universe: &Universe, log: &ReadLog) -> Result<Self> {
+        let mut functions = Self::default();
+        for section in &sections.functions {
+            for_each_run(section.args, log, |run, kind| {
+                let is_numeric = kind.is_none_or(|kind| is_number_type(kind, universe, log));
+                run.iter()
+                    .try_for_each(|&item| functions.declare_one(item, is_numeric, universe, log))
+            })?;
+        }
+        if functions.named(TOTAL_COST).is_none() {
+            functions.add(TOTAL_COST, Signature::new(), true);
+        }
+        functions.declare_from_start(sections, universe, log)?;
+        Ok(functions)
     }
 
-    fn unknown(&self, name: Name) -> ReadFault {
-        match self.fluent_feature(name.text) {
-            Some(feature) => name.span.unsupported(feature),
-            None => name.unknown("function", self.names.iter().map(|it| it.1).chain([TOTAL_COST])),
+    fn declare_one(
+        &mut self,
+        item: Sexp,
+        is_numeric: bool,
+        universe: &Universe,
+        log: &ReadLog,
+    ) -> Result<()> {
+        log.tick()?;
+        let head = as_call(item, "a function such as `(fuel ?v)`")?;
+        let (name, signature) = (head.head, universe.signature(head)?);
+        match self.named(name.text) {
+            _ if name.text == TOTAL_COST && signature.is_empty() => {}
+            None => self.add(name.text, signature, is_numeric),
+            Some(old) => {
+                let message = format!("function {name} is declared twice");
+                if (old.signature.len(), old.is_numeric) != (signature.len(), is_numeric) {
+                    return Err(head.span.error(message));
+                }
+                log.warn(head.span, message);
+            }
         }
+        Ok(())
     }
 
-    /// The feature that a task needs if this name heads a term.
-    pub fn fluent_feature(&self, name: &str) -> Option<&'static str> {
-        match self.named(name) {
-            Some(function) if !function.is_numeric => Some(OBJECT_FLUENTS),
-            Some(_) => Some(NUMERIC_FLUENTS),
-            None => matches!(name, TOTAL_COST | "+" | "-" | "*" | "/").then_some(NUMERIC_FLUENTS),
+    /// A function that `:init` gives a value needs no declaration, unless it looks like a slip.
+    fn declare_from_start(
+        &mut self,
+        sections: &Sections<'a>,
+        universe: &Universe,
+        log: &ReadLog,
+    ) -> Result<()> {
+        let start = sections.init.iter().flat_map(|section| section.args);
+        let (declared, mut misspellings) = (self.names.clone(), None);
+        for call in start.filter_map(|item| item.args_of("=")?.first()?.as_form()) {
+            log.tick()?;
+            let name = call.head;
+            if self.named(name.text).is_some() || !name.text.starts_with(char::is_alphabetic) {
+                continue;
+            }
+            let index = misspellings.get_or_insert_with(|| {
+                let mut index = Misspellings::new();
+                declared.iter().for_each(|(_, known)| index.declare(known));
+                index
+            });
+            if let Some(meant) = index.meant(name.text) {
+                return Err(name.unknown("function", [meant]));
+            }
+            log.warn(name.span, format!("function {name} is not declared"));
+            self.add(name.text, vec![universe.variable_type(None)?.objects; call.args.len()], true);
         }
+        Ok(())
+    }
+
+    fn add(&mut self, name: &str, signature: Signature, is_numeric: bool) {
+        let (id, (is_used, first_call)) = (self.names.intern(name), Default::default());
+        self.by_id.push(Function { id, signature, is_numeric, is_used, first_call });
+    }
+
+    pub fn named(&self, name: &str) -> Option<&Function<'a>> {
+        self.names.id(name).map(|id| &self.by_id[id.index()])
+    }
+
+    pub fn known(&self) -> impl Iterator<Item = &str> {
+        self.names.iter().map(|(_, name)| name)
+    }
+
+    pub fn is_used(&self, name: &str) -> bool {
+        self.named(name).is_some_and(|function| function.is_used.get())
+    }
+
+    /// `total-cost`, if it is in use and has no arguments, so that it starts at 0 unless told.
+    pub fn total_cost(&self) -> Option<FunctionId> {
+        let function = self.named(TOTAL_COST).filter(|function| function.is_used.get())?;
+        function.first_call.get()?.args.is_empty().then_some(function.id)
+    }
+
+    /// The function that a word or a call names.
+    pub fn of(&self, sexp: Sexp) -> Option<&Function<'a>> {
+        self.named(sexp.as_word().or(sexp.as_form().map(|form| form.head.text))?)
+    }
+
+    pub fn is_object_fluent(&self, sexp: Sexp) -> bool {
+        self.of(sexp).is_some_and(|function| !function.is_numeric)
+    }
+}
+
+fn is_number_type(kind: Sexp, universe: &Universe, log: &ReadLog) -> bool {
+    match kind.as_word() {
+        Some("number") => true,
+        Some(word @ ("int" | "integer" | "float" | "real" | "double"))
+            if !universe.is_type(word) =>
+        {
+            log.warn(kind.span(), format!("`{word}` is read as `number`"));
+            true
+        }
+        _ => false,
     }
 }
 
@@ -101,22 +173,16 @@ pub(super) fn as_call<'a>(sexp: Sexp<'a>, what: &str) -> Result<Form<'a>> {
     }
 }
 
-pub(super) fn is_total_cost(sexp: Sexp) -> bool {
-    sexp.as_word() == Some(TOTAL_COST) || matches!(sexp.args_of(TOTAL_COST), Some([]))
-}
-
 /// Digits make a number, so `inf` and `nan` are names.
 pub(super) fn number(sexp: Sexp) -> Option<f64> {
     sexp.as_word().filter(|word| word.contains(|c: char| c.is_ascii_digit()))?.parse().ok()
 }
 
-pub(super) fn cost_value(sexp: Sexp) -> Result<f64> {
-    // The bound keeps the sum over any plan finite.
+/// A number that can be calculated with. Adding zero turns -0 into 0.
+pub(super) fn finite(sexp: Sexp) -> Result<f64> {
     match number(sexp) {
-        Some(value) if (0.0..=1e18).contains(&value) => Ok(value.abs()),
-        Some(value) if value < 0.0 => {
-            Err(sexp.span().unsupported(format!("negative costs or {NUMERIC_FLUENTS}")))
-        }
-        _ => Err(sexp.expected("a number from 0 to 1e18")),
+        Some(value) if value.is_finite() => Ok(value + 0.0),
+        Some(_) => Err(sexp.span().error("this number is too large; the limit is about 1.8e308")),
+        None => Err(sexp.expected("a number")),
     }
 }

@@ -3,10 +3,9 @@
 use super::condition::{Copies, Scope};
 use super::declarations::Declarations;
 use super::definition::DefineForm;
-use super::functions::is_total_cost;
 use crate::syntax::note::Result;
 use crate::syntax::sexp::Form;
-use crate::task::Operator;
+use crate::task::{Metric, Operator};
 
 pub(super) fn read<'a>(
     problem: DefineForm,
@@ -30,16 +29,24 @@ pub(super) fn read<'a>(
     Ok(Operator { variables: scope.variables, precondition, ..Operator::default() })
 }
 
-pub(super) fn check_metric(sections: &[Form], declared: &Declarations) -> Result<()> {
+/// Must follow the actions, which decide whether `total-time` is a function of the domain's own.
+pub(super) fn metric<'a>(
+    sections: &[Form<'a>],
+    declared: &Declarations<'a>,
+) -> Result<Option<Metric>> {
+    let (mut scope, mut first) = (Scope::in_problem(declared), None);
+    scope.is_metric = true;
     for section in sections {
         let [direction, measure] = section.exactly()?;
-        match direction.as_word() {
-            Some("minimize") if is_total_cost(measure) => declared.has_costs.set(true),
-            Some("minimize" | "maximize") => {
-                return Err(section.span.unsupported("metrics other than `minimize (total-cost)`"));
-            }
-            _ => return Err(direction.expected("`minimize`")),
+        let is_maximized = match direction.as_word() {
+            Some("minimize") => false,
+            Some("maximize") => true,
+            _ => return Err(direction.expected("`minimize` or `maximize`")),
+        };
+        let metric = Metric { is_maximized, expression: scope.expression(measure)? };
+        if *first.get_or_insert_with(|| metric.clone()) != metric {
+            return Err(section.head.span.error("the problem has a second `:metric`"));
         }
     }
-    Ok(())
+    Ok(first)
 }

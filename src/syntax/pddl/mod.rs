@@ -1,12 +1,16 @@
 //! PDDL: definitions to a task.
 
 mod action;
+mod action_costs;
 mod condition;
 mod declarations;
 mod defined_cost;
 mod definition;
 mod derived;
+mod duration;
+mod durative;
 mod effect;
+mod expression;
 mod fact;
 mod functions;
 mod goal;
@@ -15,6 +19,7 @@ mod relations;
 mod requirements;
 mod sections;
 mod start;
+mod timed;
 mod trailing_dash;
 mod typed_list;
 mod undeclared;
@@ -25,13 +30,16 @@ pub(super) use sections::Sections;
 
 use super::facts::Registry;
 use super::note::{ReadFault, ReadLog, Result};
-use crate::task::{Operator, Task};
+use crate::task::{Numbers, Operator, Task};
 use action::WrittenAction;
 use bumpalo::Bump;
 use declarations::Declarations;
 use functions::Functions;
+use operator::{IdleAction, Operators};
 use relations::Relations;
 use requirements::{Feature, Requirements};
+use start::Start;
+use std::cell::Cell;
 use universe::Universe;
 
 pub(super) fn task<'a>(
@@ -63,30 +71,60 @@ fn as_written(
     let actions = WrittenAction::read_all(&sections.actions, log)?;
     let declared = declare(sections, &actions, registry, &requirements, log)?;
 
-    let operators = operator::read_all(&actions, sections, &declared)?;
-    let (start, costs) = start::read(&sections.init, &declared)?;
+    let Operators { kept: operators, idle } = operator::read_all(&actions, sections, &declared)?;
     let goal = goal::read(problem, &sections.goals, &declared)?;
     let axioms = derived::axioms(operators.iter().chain([&goal]), &declared)?;
-    goal::check_metric(&sections.metrics, &declared)?;
-
-    let Declarations { universe, relations, has_costs, .. } = declared;
-    Ok(Task {
+    let metric = goal::metric(&sections.metrics, &declared)?;
+    let Start { atoms, values, timed } = start::read(&sections.init, &declared)?;
+    let mut task = Task {
         domain: domain.name.text.to_owned(),
         problem: problem.name.text.to_owned(),
+        operators,
+        axioms,
+        start: atoms,
+        goal: Operator { name: "*end*".to_owned(), ..goal },
+        numbers: Some(Numbers { functions: declared.functions.names.clone(), values, metric }),
+        timed,
+        ..Task::default()
+    };
+    settle_numbers(&mut task, idle, &actions, &declared)?;
+
+    let Declarations { universe, relations, .. } = declared;
+    Ok(Task {
         objects: universe.objects,
         object_types: universe.object_types,
         placeholders: universe.placeholders,
         predicates: relations.predicates,
-        operators,
-        axioms,
-        start,
-        goal: Operator { name: "*end*".to_owned(), ..goal },
         facts: relations.facts,
-        costs: has_costs.get().then_some(costs),
-        numbers: None,
-        timed: Vec::new(),
-        missing_objects: None,
+        ..task
     })
+}
+
+/// Every task is first read as one with numbers. Most turn out to have none, or only action costs.
+fn settle_numbers(
+    task: &mut Task,
+    idle: Vec<IdleAction>,
+    actions: &[WrittenAction],
+    declared: &Declarations,
+) -> Result<()> {
+    action_costs::recognize(task);
+    if task.numbers.is_none() {
+        declared.requirements.numbers_are(Feature::Costs);
+        idle.into_iter().for_each(|action| action.leave_out(declared.log));
+        return Ok(());
+    }
+    declared.requirements.numbers_are(Feature::Numbers);
+    if !declared.universe.placeholders.is_empty()
+        && let Some((form, _)) = actions.iter().flat_map(WrittenAction::creations).next()
+    {
+        return Err(form.span.unsupported("`new-object` together with numbers or time"));
+    }
+    if !idle.is_empty() {
+        task.operators = IdleAction::put_back(idle, std::mem::take(&mut task.operators))?;
+        task.axioms = derived::axioms(task.operators.iter().chain([&task.goal]), declared)?;
+    }
+    action_costs::imply_metric(task);
+    Ok(())
 }
 
 fn declare<'a>(
@@ -107,11 +145,9 @@ fn declare<'a>(
 
     let mut relations = Relations::declare(sections, &universe, registry, requirements, log)?;
     undeclared::declare(&mut relations, sections, actions, &universe, log)?;
-    let mut functions = Functions::default();
-    for &section in &sections.functions {
-        requirements.used(Feature::Costs, section.head.span);
-        functions.declare(section, &universe, log)?;
+    if let Some(section) = sections.functions.first() {
+        requirements.used_number(section.head.span);
     }
-    let (expanded, has_costs) = Default::default();
-    Ok(Declarations { universe, relations, functions, requirements, log, expanded, has_costs })
+    let functions = Functions::declare(sections, &universe, log)?;
+    Ok(Declarations { universe, relations, functions, requirements, log, expanded: Cell::new(0) })
 }

@@ -1,7 +1,6 @@
 //! What the name at the head of an atom stands for.
 
 use super::fact;
-use super::functions::NUMERIC_FLUENTS;
 use super::requirements::{Feature, Requirements};
 use super::sections::Sections;
 use super::typed_list::{self, TypedVariable};
@@ -155,9 +154,7 @@ pub(super) fn other_arity(name: Name) -> String {
 /// The feature that a word stands for at the head of a formula, unless a predicate has its name.
 pub(super) fn missing_feature(word: &str) -> Option<&'static str> {
     Some(match word {
-        "<" | "<=" | ">" | ">=" => "numeric fluents; to compare objects, declare a `:fact`",
-        "increase" | "decrease" | "assign" | "scale-up" | "scale-down" => NUMERIC_FLUENTS,
-        "preference" => "preferences",
+        "preference" | "is-violated" => "preferences",
         "oneof" | "unknown" => "nondeterministic planning",
         "probabilistic" => "probabilistic planning",
         "always" | "sometime" | "at-most-once" | "sometime-after" | "sometime-before" => {

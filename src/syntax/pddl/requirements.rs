@@ -17,10 +17,14 @@ pub(super) enum Feature {
     Derived,
     Costs,
     Facts,
+    Numbers,
+    DurativeActions,
+    DurationInequalities,
+    TimedLiterals,
 }
 
 /// For each [`Feature`], its own requirement and those that imply it.
-const DECLARED_BY: [&[&str]; 10] = [
+const DECLARED_BY: [&[&str]; 14] = [
     &[":typing", ":adl", ":ucpop"],
     &[":equality", ":adl", ":ucpop"],
     &[":negative-preconditions", ":negation", ":disjunctive-preconditions", ":adl", ":ucpop"],
@@ -31,18 +35,18 @@ const DECLARED_BY: [&[&str]; 10] = [
     &[":derived-predicates", ":domain-axioms", ":ucpop"],
     &[":action-costs", ":fluents", ":numeric-fluents"],
     &[":facts"],
+    &[":numeric-fluents", ":fluents"],
+    &[":durative-actions", ":duration-inequalities", ":timed-initial-literals", ":time"],
+    &[":duration-inequalities"],
+    &[":timed-initial-literals", ":timed-initial-fluents"],
 ];
 
-const OTHERS: [&str; 13] = [
+const OTHERS: [&str; 9] = [
     ":strips",
     ":object-fluents",
-    ":durative-actions",
-    ":duration-inequalities",
     ":continuous-effects",
-    ":timed-initial-literals",
     ":preferences",
     ":constraints",
-    ":time",
     ":non-deterministic",
     ":probabilistic-effects",
     ":hierarchy",
@@ -52,6 +56,7 @@ const OTHERS: [&str; 13] = [
 pub(super) struct Requirements<'a> {
     /// Whether each feature is declared, or has been warned of.
     settled: [Cell<bool>; DECLARED_BY.len()],
+    first_number: Cell<Option<Span>>,
     log: &'a ReadLog,
 }
 
@@ -69,7 +74,19 @@ impl<'a> Requirements<'a> {
                 *settled |= names.contains(&word);
             }
         }
-        Ok(Self { settled: settled.map(Cell::new), log })
+        Ok(Self { settled: settled.map(Cell::new), first_number: Cell::new(None), log })
+    }
+
+    /// Notes a use of numbers. Which feature that is depends on all their uses.
+    pub fn used_number(&self, span: Span) {
+        self.first_number.set(self.first_number.get().or(Some(span)));
+    }
+
+    /// Says which feature the numbers have turned out to be.
+    pub fn numbers_are(&self, feature: Feature) {
+        if let Some(span) = self.first_number.get() {
+            self.used(feature, span);
+        }
     }
 
     /// Warns at the first use of a feature that is not declared.

@@ -4,7 +4,7 @@ use super::definition::DefineForm;
 use crate::syntax::note::{ReadLog, Result};
 use crate::syntax::sexp::{Form, Name, Sexp};
 
-const DOMAIN: [&str; 8] = [
+const DOMAIN: [&str; 9] = [
     ":requirements",
     ":types",
     ":constants",
@@ -13,6 +13,7 @@ const DOMAIN: [&str; 8] = [
     ":derived",
     ":fact",
     ":action",
+    ":durative-action",
 ];
 const PROBLEM: [&str; 6] = [":domain", ":requirements", ":objects", ":init", ":goal", ":metric"];
 
@@ -47,7 +48,11 @@ impl<'a> Sections<'a> {
                 ":functions" => &mut sections.functions,
                 ":derived" => &mut sections.derived,
                 ":fact" => &mut sections.facts,
-                ":action" => &mut sections.actions,
+                ":durative-action" if form.args.is_empty() => {
+                    log.warn(form.span, format!("{} is empty, and is skipped", form.head));
+                    continue;
+                }
+                ":action" | ":durative-action" => &mut sections.actions,
                 _ => {
                     check_other(form, "section of a domain", &DOMAIN, log)?;
                     continue;
@@ -94,7 +99,6 @@ impl<'a> Sections<'a> {
 /// Refuses a section that is unknown, or of a missing feature unless it says nothing.
 fn check_other(form: Form, what: &str, known: &[&'static str], log: &ReadLog) -> Result<()> {
     let feature = match form.head.text {
-        ":durative-action" => "durative actions",
         ":process" | ":event" => "processes and events",
         ":constraints" => "trajectory constraints",
         ":task" | ":tasks" | ":method" | ":htn" => "hierarchical tasks (HTN)",

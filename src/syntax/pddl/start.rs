@@ -1,16 +1,23 @@
-//! `:init`: the starting atoms, and the values of functions.
+//! `:init`: the starting atoms, the values of functions, and what happens at set times.
 
 use super::condition::Scope;
 use super::declarations::Declarations;
-use super::functions::{as_call, cost_value, is_total_cost, number};
+use super::durative::is_timed;
+use super::functions::{as_call, number};
 use super::relations::Meaning;
-use super::requirements::Feature;
+use super::timed::Timetable;
 use crate::syntax::note::Result;
 use crate::syntax::sexp::{Form, Sexp};
-use crate::task::{CostFunctions, GroundAtom, ObjectId, Term};
+use crate::task::{FunctionId, GroundAtom, ObjectId, Term, TimedEffect};
 use hashbrown::HashTable;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::hash::BuildHasher;
+
+pub(super) struct Start {
+    pub atoms: Vec<GroundAtom>,
+    pub values: FxHashMap<(FunctionId, Vec<ObjectId>), f64>,
+    pub timed: Vec<TimedEffect>,
+}
 
 struct StartReader<'d, 'a> {
     scope: Scope<'d, 'a>,
@@ -18,15 +25,12 @@ struct StartReader<'d, 'a> {
     /// Places in `atoms`, so that no atom is kept twice.
     listed: HashTable<u32>,
     denied: FxHashSet<GroundAtom>,
-    costs: CostFunctions,
-    initial_cost: Option<f64>,
+    values: FxHashMap<(FunctionId, Vec<ObjectId>), f64>,
+    timetable: Timetable,
 }
 
-/// Must follow the actions, which decide the functions whose values matter.
-pub(super) fn read<'a>(
-    sections: &[Form<'a>],
-    declared: &Declarations<'a>,
-) -> Result<(Vec<GroundAtom>, CostFunctions)> {
+/// Must follow the actions, the goal and the metric, which decide the functions whose values matter.
+pub(super) fn read<'a>(sections: &[Form<'a>], declared: &Declarations<'a>) -> Result<Start> {
     let items = sections.iter().flat_map(|section| section.args);
     let count = items.filter(|item| item.args_of("=").is_none()).count();
     // A hash table is touched all over at once, and may be more than half empty.
@@ -36,11 +40,15 @@ pub(super) fn read<'a>(
         atoms: Vec::with_capacity(count),
         listed: HashTable::with_capacity(count),
         denied: FxHashSet::default(),
-        costs: CostFunctions { functions: declared.functions.names.clone(), ..Default::default() },
-        initial_cost: None,
+        values: FxHashMap::default(),
+        timetable: Timetable::default(),
     };
     sections.iter().try_for_each(|section| start.read(section.args))?;
-    Ok((start.atoms, CostFunctions { initial: start.initial_cost.unwrap_or(0.0), ..start.costs }))
+    let StartReader { scope, atoms, mut values, timetable, .. } = start;
+    if let Some(total_cost) = declared.functions.total_cost() {
+        values.entry((total_cost, Vec::new())).or_insert(0.0);
+    }
+    Ok(Start { atoms, values, timed: timetable.finish(&scope)? })
 }
 
 impl<'a> StartReader<'_, 'a> {
@@ -56,9 +64,7 @@ impl<'a> StartReader<'_, 'a> {
                 }
                 ("not", _) => self.literal(form.exactly::<1>()?[0].form("an atom")?, false)?,
                 ("=", _) => self.value(form)?,
-                ("at", &[time, Sexp::List(..)]) if number(time).is_some() => {
-                    return Err(form.span.unsupported("timed initial literals"));
-                }
+                ("at", _) if is_timed(form) => self.timetable.read(form, &mut self.scope)?,
                 ("or", _) => return Err(form.span.unsupported("an uncertain starting state")),
                 _ => self.literal(form, true)?,
             }
@@ -98,23 +104,17 @@ impl<'a> StartReader<'_, 'a> {
     fn value(&mut self, form: Form<'a>) -> Result<()> {
         let declared = self.scope.declared;
         let [target, value] = form.exactly()?;
-        declared.requirements.used(Feature::Costs, form.span);
-        let (before, value) = if is_total_cost(target) {
-            let value = cost_value(value)?;
-            (self.initial_cost.replace(value), value)
-        } else {
-            let call = as_call(target, "a function such as `(total-cost)`")?;
-            let function = declared.functions.called(call, declared.log)?;
-            let args = objects(&self.scope.arguments(call, &function.signature)?);
-            if !function.is_cost.get() {
-                // Nothing reads the value, so it need not be one that a cost could have.
-                let is_sound = !function.is_numeric || number(value).is_some();
-                return if is_sound { Ok(()) } else { Err(value.expected("a number")) };
-            }
-            let value = cost_value(value)?;
-            (self.costs.values.insert((function.id, args), value), value)
-        };
-        match before {
+        declared.requirements.used_number(form.span);
+        let call = as_call(target, "a function such as `(total-cost)`")?;
+        let function = declared.function(call)?;
+        let args = objects(&self.scope.arguments(call, &function.signature)?);
+        // What nothing reads may be any number, and may be given twice.
+        if !function.is_used.get() {
+            let is_sound = !function.is_numeric || number(value).is_some();
+            return if is_sound { Ok(()) } else { self.scope.constant(value).map(drop) };
+        }
+        let value = self.scope.constant(value)?;
+        match self.values.insert((function.id, args), value) {
             Some(before) if before != value => {
                 Err(form.span.error(format!("this already has the value {before}")))
             }

@@ -2,6 +2,8 @@
 //! domain declares none at all.
 
 use super::action::WrittenAction;
+use super::durative::is_timed;
+use super::expression::{assignment, comparator};
 use super::relations::{CONNECTIVES, Relations, missing_feature};
 use super::sections::Sections;
 use super::universe::Universe;
@@ -31,7 +33,8 @@ pub(super) fn declare<'a>(
         let name = atom.head;
         log.tick()?;
         // `(assign fuel 1)` may be an effect on a number, but in `:init` it can only be an atom.
-        let is_keyword = missing_feature(name.text).is_some()
+        let is_numeric = comparator(name.text).is_some() || assignment(name.text).is_some();
+        let is_keyword = (is_numeric || missing_feature(name.text).is_some())
             && !(is_start && name.text.starts_with(char::is_alphabetic));
         if relations.named(name.text).is_some() || is_keyword {
             return Ok(());
@@ -68,6 +71,7 @@ fn for_each_atom<'a>(sexp: Sexp<'a>, visit: &mut impl FnMut(Form<'a>) -> Result<
     let parts = match form.head.text {
         "=" => &[],
         "exists" | "forall" => form.args.get(1..).unwrap_or_default(),
+        _ if is_timed(form) => &form.args[1..],
         word if CONNECTIVES.contains(&word) => form.args,
         word if word.starts_with(['?', ':']) => &[],
         _ if form.args.iter().all(|arg| arg.as_word().is_some()) => return visit(form),

@@ -294,7 +294,7 @@ impl<'a> Universe<'a> {
 
     fn unknown(&self, name: Name) -> ReadFault {
         match name.text {
-            "number" => name.span.unsupported("numeric parameters or fluents"),
+            "number" => name.span.unsupported("numeric parameters"),
             _ => name.unknown("type", self.type_ids.keys().copied()),
         }
     }

@@ -102,8 +102,7 @@ fn adds_for_any(effect: &Effect, id: VariableId) -> bool {
         Effect::And(parts) => parts.iter().any(|part| adds_for_any(part, id)),
         Effect::When(condition, body) => !ties(condition, true, id) && adds_for_any(body, id),
         Effect::Forall(_, body) => adds_for_any(body, id),
-        Effect::Delete(_) | Effect::Cost(_) => false,
-        Effect::Update(_) => unreachable!("the task has no numbers or time"),
+        Effect::Delete(_) | Effect::Cost(_) | Effect::Update(_) => false,
     }
 }
 
@@ -118,7 +117,7 @@ fn ties(condition: &Condition, truth: bool, id: VariableId) -> bool {
         Condition::Equal(term, Term::Object(_)) | Condition::Equal(Term::Object(_), term) => {
             truth && *term == variable
         }
-        Condition::Equal(..) => false,
+        Condition::Equal(..) | Condition::Compare(_) | Condition::Earlier(..) => false,
         Condition::Not(inner) => ties(inner, !truth, id),
         Condition::And(parts) | Condition::Or(parts) => {
             let mut each = parts.iter().map(|part| ties(part, truth, id));
@@ -130,8 +129,5 @@ fn ties(condition: &Condition, truth: bool, id: VariableId) -> bool {
         }
         Condition::Exists(_, body) => truth && ties(body, truth, id),
         Condition::Forall(_, body) => !truth && ties(body, truth, id),
-        Condition::Compare(_) | Condition::Earlier(..) => {
-            unreachable!("the task has no numbers or time")
-        }
     }
 }
