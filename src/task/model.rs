@@ -68,6 +68,8 @@ pub(crate) struct CostFunctions {
     pub values: FxHashMap<(FunctionId, Vec<ObjectId>), f64>,
     /// The starting value of `total-cost`.
     pub initial: f64,
+    /// Whether the problem's `:metric` asks to minimise the costs.
+    pub is_metric: bool,
 }
 
 impl Task {

@@ -16,6 +16,8 @@ pub(crate) struct Numbers {
     pub values: FxHashMap<(FunctionId, Vec<ObjectId>), f64>,
     /// Without one, a plan is measured by its makespan, or without time by its steps.
     pub metric: Option<Metric>,
+    /// Whether the metric is `total-cost` only because actions change that, with no `:metric`.
+    pub metric_is_implied: bool,
 }
 
 /// What makes one plan better than another: an expression without variables, in the final state.

@@ -31,7 +31,7 @@ pub(super) fn recognize(task: &mut Task) {
     let Some(measure) = task.numbers.as_ref().and_then(|numbers| measure(task, numbers)) else {
         return;
     };
-    let Numbers { functions, mut values, .. } = task.numbers.take().unwrap_or_default();
+    let Numbers { functions, mut values, metric, .. } = task.numbers.take().unwrap_or_default();
     let initial = match measure {
         Measure::Steps => return,
         Measure::StepsDespiteCosts => 0.0,
@@ -59,7 +59,8 @@ pub(super) fn recognize(task: &mut Task) {
     if counts_steps {
         values.values_mut().for_each(|value| *value = 0.0);
     }
-    task.costs = Some(CostFunctions { functions, values, initial });
+    let is_metric = metric.is_some() && !counts_steps;
+    task.costs = Some(CostFunctions { functions, values, initial, is_metric });
 }
 
 /// `None` if the task needs its numbers.
@@ -138,6 +139,7 @@ pub(super) fn imply_metric(task: &mut Task) {
             Effect::Update(update)
                 if Some(update.fluent.function) == total_cost && update.fluent.args.is_empty() =>
             {
+                numbers.metric_is_implied |= numbers.metric.is_none();
                 numbers.metric.get_or_insert_with(|| Metric {
                     is_maximized: false,
                     expression: Expression::Function(update.fluent.clone()),

@@ -83,7 +83,12 @@ fn as_written(
         axioms,
         start: atoms,
         goal: Operator { name: "*end*".to_owned(), ..goal },
-        numbers: Some(Numbers { functions: declared.functions.names.clone(), values, metric }),
+        numbers: Some(Numbers {
+            functions: declared.functions.names.clone(),
+            values,
+            metric,
+            metric_is_implied: false,
+        }),
         timed,
         ..Task::default()
     };
