@@ -11,6 +11,7 @@ mod grounding;
 mod invariants;
 mod lists;
 mod mutex;
+pub(crate) mod numbers;
 mod pairs;
 pub(crate) mod query;
 mod relaxed;

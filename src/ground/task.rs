@@ -6,6 +6,7 @@
 use super::action::Actions;
 use super::atoms::{AtomId, Atoms};
 use super::axioms::GroundAxiom;
+use super::numbers::{GroundNumbers, Pending};
 use super::{Action, ActionId, ConditionId, GroundAxioms, ListSlice, Lists};
 use crate::task::{GroundAtom, ObjectId, PredicateId};
 use fixedbitset::FixedBitSet;
@@ -14,7 +15,8 @@ use fixedbitset::FixedBitSet;
 pub(crate) struct GroundTask {
     pub(super) actions: Actions,
     pub(super) axioms: GroundAxioms,
-    /// The literals that hold at the start, derived ones included.
+    pub numbers: GroundNumbers,
+    /// The literals that hold at the start, derived ones included, and then the fluents' values.
     pub start: FixedBitSet,
     /// `None` if the goal is out of reach even when deletes are ignored.
     pub goal: Option<Box<[ConditionId]>>,
@@ -48,6 +50,12 @@ impl GroundTask {
     #[inline]
     pub fn literals_of(&self, conditions: &[ConditionId]) -> impl Iterator<Item = ConditionId> {
         conditions.iter().copied().filter(|&condition| self.is_literal(condition))
+    }
+
+    /// The literals of a state, without the bits of the values that may follow them.
+    #[inline]
+    pub fn literals_in(&self, state: &FixedBitSet) -> impl Iterator<Item = usize> {
+        state.ones().take_while(|&literal| literal < self.literals.len())
     }
 
     #[inline]
@@ -113,10 +121,22 @@ impl GroundTask {
         for &literal in action.deletes.iter().chain(firing.iter().flat_map(|e| &e.delete)) {
             state.remove(literal.index());
         }
-        for &literal in action.adds.iter().chain(firing.iter().flat_map(|e| &e.add)) {
-            state.insert(literal.index());
+        let adds = action.adds.iter().chain(firing.iter().flat_map(|e| &e.add));
+        adds.clone().for_each(|literal| state.insert(literal.index()));
+        if !self.numbers.is_empty() {
+            let mut added = adds.map(|literal| literal.0).collect();
+            self.numbers.update(state, (&mut added, 0), &mut Pending::default());
         }
         self.derive(state);
+    }
+
+    pub(super) fn initialize_numbers(&mut self) {
+        let mut start = std::mem::take(&mut self.start);
+        if !self.numbers.is_empty() {
+            self.numbers.initialize(&mut start);
+        }
+        self.derive(&mut start);
+        self.start = start;
     }
 
     /// Brings a state's derived literals up to date. It is plain, and too slow for a search.

@@ -124,11 +124,13 @@ impl Arithmetic {
             Self::Multiply => (left * right, (left * right).abs()),
             Self::Divide => (left / right, (left / right).abs()),
         };
+        // Adding zero turns -0 into 0, so that equal values have equal bits.
+        if result == result as i64 as f64 {
+            return Some(result + 0.0);
+        }
         let nearest = (result * 1e9).round_ties_even() / 1e9;
         let is_near = (result - nearest).abs() <= 2.0 * f64::EPSILON * magnitude;
-        let is_whole = result == result as i64 as f64;
-        // Adding zero turns -0 into 0, so that equal values have equal bits.
-        result.is_finite().then_some(if is_near && !is_whole { nearest } else { result } + 0.0)
+        result.is_finite().then_some(if is_near { nearest } else { result } + 0.0)
     }
 }
 

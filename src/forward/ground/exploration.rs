@@ -99,7 +99,9 @@ impl<'a> Exploration<'a> {
         let (base, mut work) = (&mut self.base, state.as_slice().len());
         base.state.symmetric_difference_with(state);
         let changed = std::mem::take(&mut base.state);
-        changed.ones().for_each(|it| work += base.set(self.graph, it, state.contains(it)));
+        for literal in space.task.ground.literals_in(&changed) {
+            work += base.set(self.graph, literal, state.contains(literal));
+        }
         base.state = changed;
         base.state.clone_from(state);
         space.effort.spend(work + (base.counters.len() + base.costs.len()) / 24)?;

@@ -54,14 +54,15 @@ struct Labels {
 
 impl Labels {
     fn propagate(space: &mut GroundStates) -> Result<Self, Stop> {
-        let (graph, start) = (&space.task.graph, &space.task.ground.start);
+        let (graph, ground) = (&space.task.graph, &space.task.ground);
         let candidates = candidates(space)?;
         let width = candidates.len().div_ceil(64);
         let words = space.scratch(width * graph.rules.node_count(), 0)?;
         let is_reached = space.scratch(graph.rules.node_count(), false)?;
         let mut labels = Self { candidates, width, words, is_reached };
 
-        let mut queue: VecDeque<usize> = start.ones().chain([graph.truth as usize]).collect();
+        let mut queue: VecDeque<usize> =
+            ground.literals_in(&ground.start).chain([graph.truth as usize]).collect();
         queue.iter().for_each(|&node| labels.is_reached[node] = true);
         let (mut is_queued, mut label) = (labels.is_reached.clone(), vec![0; width]);
         while let Some(node) = queue.pop_front() {

@@ -48,7 +48,7 @@ impl Landmarks {
 
     #[inline]
     pub fn number(&self, literal: usize) -> Option<usize> {
-        Some(self.numbers[literal]).filter(|&it| it != NONE).map(|it| it as usize)
+        self.numbers.get(literal).filter(|&&it| it != NONE).map(|&it| it as usize)
     }
 
     #[inline]

@@ -116,7 +116,8 @@ impl<'a> LocalExploration<'a> {
                     achiever,
                 };
                 for &need in needs {
-                    if need == graph.truth || state.contains(need as usize) {
+                    let is_literal = space.task.ground.is_literal(ConditionId(need));
+                    if need == graph.truth || is_literal && state.contains(need as usize) {
                         self.supporters.costs[need as usize] = 0;
                         way.counter.reach(0);
                     } else {

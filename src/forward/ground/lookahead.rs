@@ -4,7 +4,7 @@
 use super::relaxed_graph::{Achiever, NO_ACTION};
 use super::{GroundStates, RelaxedPlan};
 use crate::forward::space::{State, Trajectory};
-use crate::ground::ActionId;
+use crate::ground::{ActionId, ConditionId};
 use crate::limits::Stop;
 
 /// Takes every step of the plan that can be taken, cheapest first. When none can, another action
@@ -21,7 +21,8 @@ pub(in crate::forward) fn follow(
         space.effort.spend(4 * subgoals.len())?;
         for place in 0..subgoals.len() {
             let subgoal = subgoals[place];
-            if path.state.contains(subgoal.literal as usize) {
+            let is_literal = space.task.ground.is_literal(ConditionId(subgoal.literal));
+            if is_literal && path.state.contains(subgoal.literal as usize) {
                 continue;
             } else if works(subgoal.achiever, space, &path.state) {
                 path.take(subgoal.achiever.action, space)?;

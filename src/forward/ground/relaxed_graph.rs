@@ -3,9 +3,11 @@
 //! The first nodes are the task's conditions. Actions with the same precondition share one rule. An
 //! action with many conditional effects gives a node of its own, which the rules of those effects need,
 //! so that its precondition is counted once. Disjuncts and axioms are rules that cost nothing.
+//! So are the ways from an update to the comparisons that it moves towards.
 
 use super::and_or::{AndOrGraph, Counter, GraphBuilder, NodeId, RuleEffect, RuleId, grouped};
 use crate::forward::space::Effort;
+use crate::ground::numbers::NumericLiteral;
 use crate::ground::{ActionId, ConditionId, GroundTask, Lists};
 use crate::limits::Stop;
 
@@ -77,6 +79,7 @@ impl RelaxedGraph {
                 relaxer.imply(condition, negation)?;
             }
         }
+        relaxer.add_trends(task)?;
         let rule = relaxer.rule(&[goals], 0)?;
         let goal = relaxer.node_given_by(rule)?;
 
@@ -110,6 +113,7 @@ fn measure(task: &GroundTask, effort: &mut Effort) -> Result<[usize; 3], Stop> {
         count(axiom.condition, 1);
         count(axiom.relaxed_negation.unwrap_or_default(), 1);
     }
+    task.numbers.literals().for_each(|_| count(&[], 2));
     Ok([rules, needs, effects])
 }
 
@@ -123,6 +127,22 @@ impl Relaxer<'_> {
     fn imply(&mut self, condition: &[ConditionId], node: ConditionId) -> Result<(), Stop> {
         let rule = self.rule(&[condition], 0)?;
         self.graph.give(rule, node.0, NO_ACTION.0)
+    }
+
+    /// One step in the right direction is taken to be enough for any comparison.
+    fn add_trends(&mut self, task: &GroundTask) -> Result<(), Stop> {
+        let numbers = &task.numbers;
+        let nodes = (0..2 * numbers.fluent_count()).map(|_| ConditionId(self.graph.node()));
+        let nodes: Vec<_> = nodes.collect();
+        numbers.literals().try_for_each(|(literal, meaning)| match meaning {
+            NumericLiteral::Update(update) => {
+                numbers.trends(update).try_for_each(|it| self.imply(&[literal], nodes[it.index()]))
+            }
+            NumericLiteral::Comparison(comparison) => {
+                let mut trends = numbers.wanted_trends(comparison).into_iter();
+                trends.try_for_each(|it| self.imply(&[nodes[it.index()]], literal))
+            }
+        })
     }
 
     /// The rule that needs all of some conjunctions. A long one is split.

@@ -6,6 +6,7 @@ use super::factored_graph::FactoredGraph;
 use super::successors::SuccessorIndex;
 use super::task::get_or_make;
 use crate::forward::space::{Effort, State, StateSpace};
+use crate::ground::numbers::Pending;
 use crate::ground::{ActionId, ConditionId};
 use crate::limits::{Budget, Stop};
 use crate::solution::CompleteStep;
@@ -13,8 +14,9 @@ use std::ops::ControlFlow;
 
 pub(crate) struct GroundStates<'a> {
     pub(in crate::forward) task: &'a ForwardTask,
-    pub(super) effort: Effort,
+    pub(in crate::forward) effort: Effort,
     axioms: AxiomEvaluator,
+    updates: Pending,
     /// What the conditional effects of the action at hand add and delete.
     firing: Vec<(Option<ConditionId>, Option<ConditionId>)>,
 }
@@ -25,6 +27,7 @@ impl<'a> GroundStates<'a> {
             task,
             effort: Effort::new(budget),
             axioms: AxiomEvaluator::default(),
+            updates: Pending::default(),
             firing: Vec::new(),
         }
     }
@@ -45,7 +48,11 @@ impl<'a> GroundStates<'a> {
     }
 
     /// A vector for a heuristic to work in, if there is memory for it.
-    pub(super) fn scratch<T: Clone>(&self, len: usize, value: T) -> Result<Vec<T>, Stop> {
+    pub(in crate::forward) fn scratch<T: Clone>(
+        &self,
+        len: usize,
+        value: T,
+    ) -> Result<Vec<T>, Stop> {
         let mut vec = Vec::new();
         self.effort.budget().reserve(&mut vec, len)?;
         vec.resize(len, value);
@@ -96,7 +103,7 @@ impl StateSpace for GroundStates<'_> {
         added: &mut Vec<u32>,
     ) -> Result<(), Stop> {
         let ground = &self.task.ground;
-        let action = ground.action(action);
+        let (action, first) = (ground.action(action), added.len());
         self.firing.clear();
         let firing = action.effects.iter().filter(|effect| ground.holds(effect.condition, state));
         self.firing.extend(firing.map(|effect| (effect.add, effect.delete)));
@@ -107,6 +114,9 @@ impl StateSpace for GroundStates<'_> {
             if !state.put(literal.index()) {
                 added.push(literal.0);
             }
+        }
+        if !ground.numbers.is_empty() {
+            self.effort.spend(ground.numbers.update(state, (added, first), &mut self.updates))?;
         }
         let derivation = self.axioms.derive(ground, &self.task.axioms, state, added);
         self.effort.spend(

@@ -17,7 +17,8 @@ pub(crate) struct ForwardTask {
     goals: Box<[ConditionId]>,
     pub(super) goal_literals: State,
     goal_disjunctions: Vec<ConditionId>,
-    /// The negative literals whose atoms are in the state too.
+    /// What novelty leaves out: negative literals whose atoms are in the state too, and the bits of
+    /// values.
     pub(in crate::forward) redundant: State,
     pub(super) axioms: AxiomIndex,
     pub(super) graph: RelaxedGraph,
@@ -94,6 +95,8 @@ impl Preparation for ForwardAnalysis {
             !ground.is_positive(literal.into()) && ground.opposites[literal].is_some()
         }));
         let weight = |action: ActionId| self.weights.get(action.index()).copied().unwrap_or(1);
+        redundant.grow(ground.start.len());
+        redundant.insert_range(ground.literal_count()..);
         Ok(Some(ForwardTask {
             goal_disjunctions: goals.iter().copied().filter(|&it| !ground.is_literal(it)).collect(),
             goal_literals,

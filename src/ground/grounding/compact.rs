@@ -1,7 +1,7 @@
-//! From a instantiated to a [`GroundTask`]: what is relevant is numbered anew, and the rest is dropped.
+//! From instantiated actions to a [`GroundTask`]: what is relevant is numbered anew, and the rest is dropped.
 //!
 //! The new numbers are in the order of the old, so lists stay sorted. No action grows, so each is
-//! written over the instantiated, and grounding never holds the actions twice.
+//! written over its old self, and grounding never holds the actions twice.
 
 use super::cost::plain_cost;
 use super::formula::{ConjunctionId, Formulas, Part};
@@ -11,7 +11,7 @@ use super::template::Workspace;
 use crate::ground::action::{ActionRecord, Actions, EffectRecord, NONE};
 use crate::ground::atoms::{AtomId, Atoms};
 use crate::ground::axioms::{GroundAxioms, Stratum};
-use crate::ground::query::{Table, number_set};
+use crate::ground::query::{QueryTask, Table, number_set};
 use crate::ground::{ConditionId, GroundTask, Lists};
 use crate::limits::{Abandoned, WorkMeter};
 use crate::task::Task;
@@ -30,14 +30,19 @@ struct Renumbering {
 }
 
 pub(super) async fn compact(
-    task: &Task,
+    query: &QueryTask<'_>,
     instantiated: Instantiated<'_>,
     relevant: Relevant,
     meter: &mut WorkMeter,
 ) -> Result<GroundTask, Abandoned> {
-    let Instantiated { space: Workspace { database, numbering, formulas, .. }, mut actions, goal } =
-        instantiated;
-    let mut tables = database.tables;
+    let Instantiated { space, mut actions, goal } = instantiated;
+    let Workspace { database, numbering, formulas, numbers: drafts, .. } = space;
+    let (task, mut tables) = (query.task, database.tables);
+    if !drafts.is_empty() {
+        // Comparisons and updates all pass for the one atom of a further predicate.
+        tables.push(Table::default());
+        tables[query.is_fluent.len()].insert([].into_iter(), meter)?;
+    }
     tables.iter_mut().for_each(Table::drop_indexes);
     let literal_count = relevant.literals.count_ones(..);
     let mut renumbering = Renumbering {
@@ -51,7 +56,7 @@ pub(super) async fn compact(
         effect_conditions: meter.filled(NONE, formulas.conjunction_count())?,
         formulas,
     };
-    renumbering.rewrite(&mut actions, &relevant.actions, task, meter).await?;
+    renumbering.rewrite(&mut actions, &relevant.actions, query, meter).await?;
     let mut literals = meter.filled((AtomId(0), false), literal_count)?;
     let mut opposites = meter.filled(None, literal_count)?;
     let mut start = FixedBitSet::with_capacity(literal_count);
@@ -74,7 +79,8 @@ pub(super) async fn compact(
         meter.push(&mut first_disjuncts, disjuncts.len() as u32)?;
         meter.step(2).await?;
     }
-    Ok(GroundTask {
+    let mut ground = GroundTask {
+        numbers: drafts.finish(&literals, meter)?,
         has_conditional_deletes: actions.effects.iter().any(|effect| effect.delete != NONE),
         actions,
         axioms: renumbering.axioms(relevant.axioms, task, meter).await?,
@@ -85,7 +91,11 @@ pub(super) async fn compact(
         first_disjuncts,
         literals,
         atoms: Atoms { tables, numbering },
-    })
+    };
+    if task.numbers.is_some() {
+        ground.initialize_numbers();
+    }
+    Ok(ground)
 }
 
 /// Consecutive numbers from `first` on for the members of a set, all of which are below `size`.
@@ -131,7 +141,7 @@ impl Renumbering {
         &mut self,
         actions: &mut Actions,
         useful: &FixedBitSet,
-        task: &Task,
+        task: &QueryTask<'_>,
         meter: &mut WorkMeter,
     ) -> Result<(), Abandoned> {
         let mut twins = number_set(useful.count_ones(..), meter)?;
@@ -143,7 +153,7 @@ impl Renumbering {
             if useful.contains(action) {
                 [actions.records[kept], actions.records[kept + 1]] =
                     self.move_action([old, next], end, actions, meter)?;
-                if !is_needless_twin(kept, actions, &mut twins, task) {
+                if task.keeps_twins() || !is_needless_twin(kept, actions, &mut twins, task.task) {
                     kept += 1;
                     end = actions.records[kept];
                 }

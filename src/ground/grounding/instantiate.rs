@@ -1,8 +1,10 @@
 //! From reached instances to instantiated actions: constants go, and each effect gets one exact condition.
 
 use super::formula::{ConjunctionId, Formulas, Part, TRUE};
+use super::numbers::NumberDrafts;
 use super::reach::{Instances, Reached};
 use super::template::{Expansion, Template, Workspace};
+use super::updates::ActionUpdates;
 use crate::ground::ConditionId;
 use crate::ground::action::{Actions, EffectRecord, NONE};
 use crate::ground::query::{QueryEffect, QueryOperator, QueryTask};
@@ -40,6 +42,7 @@ struct Instantiator<'a, 'b> {
     /// Of the action at hand.
     precondition: Vec<Part>,
     changes: Vec<Change>,
+    updates: ActionUpdates,
     adds: Vec<ConditionId>,
     deletes: Vec<ConditionId>,
 }
@@ -51,7 +54,8 @@ pub(super) async fn instantiate<'a>(
 ) -> Result<Instantiated<'a>, Abandoned> {
     let Reached { database, numbering, instances } = reached;
     let (formulas, binding) = (Formulas::new(meter)?, vec![ObjectId(0); task.variable_count]);
-    let mut space = Workspace { database, numbering, formulas, binding };
+    let numbers = NumberDrafts::new(task, &numbering);
+    let mut space = Workspace { database, numbering, formulas, numbers, binding };
     meter.step(30 * (task.goal.atoms.len() + task.goal.tests.len())).await?;
     Expansion::of(&task.goal, &task.is_fluent).push_disjuncts(&mut space, meter)?;
     let goal = space.formulas.disjuncts.pop();
@@ -60,9 +64,9 @@ pub(super) async fn instantiate<'a>(
         return Ok(Instantiated { space, actions: Actions::default(), goal });
     }
     let actions = Actions::with_room(count, args, literals, meter)?;
-    let (precondition, changes, adds, deletes) = Default::default();
+    let (precondition, changes, updates, adds, deletes) = Default::default();
     let mut instantiator =
-        Instantiator { task, space, actions, precondition, changes, adds, deletes };
+        Instantiator { task, space, actions, precondition, changes, updates, adds, deletes };
     let mut templates: Vec<_> = task.operators.iter().map(|_| None).collect();
     for chunk in chunks {
         let mut rest = &chunk.args[..];
@@ -110,6 +114,9 @@ impl Instantiator<'_, '_> {
         meter: &mut WorkMeter,
     ) -> Result<(), Abandoned> {
         self.space.binding[..args.len()].copy_from_slice(args);
+        if let Some(durative) = &self.task.task.operator(template.operator.id).durative {
+            self.space.numbers.set_duration(&durative.duration[0].bound, args, meter)?;
+        }
         let is_possible = template.precondition.push_parts(&mut self.space, meter)?
             && self.space.formulas.sort_parts(0);
         std::mem::swap(&mut self.precondition, &mut self.space.formulas.parts);
@@ -118,6 +125,7 @@ impl Instantiator<'_, '_> {
             return Ok(());
         }
         self.changes.clear();
+        self.updates.clear();
         for (effect, expansion) in template.operator.effects.iter().zip(&mut template.expansions) {
             let Some(expansion) = expansion else {
                 self.add_changes(effect, TRUE, meter)?;
@@ -125,10 +133,17 @@ impl Instantiator<'_, '_> {
             };
             expansion.start(&mut self.space, meter)?;
             while expansion.next(&mut self.space, meter)? {
+                let doubtful = self.space.numbers.doubtful;
                 if let Some(when) = self.condition(&mut expansion.template, meter)? {
+                    if self.space.numbers.doubtful > doubtful {
+                        self.updates.require_defined(when, &mut self.space, meter)?;
+                    }
                     self.add_changes(effect, when, meter)?;
                 }
             }
+        }
+        if self.task.task.numbers.is_some() && !self.add_updates(meter)? {
+            return Ok(());
         }
         let first_effect = self.actions.effects.len();
         self.merge_changes(meter)?;
@@ -141,6 +156,18 @@ impl Instantiator<'_, '_> {
         let precondition = self.precondition.iter().map(|part| part.as_draft());
         let (operator, effects) = (template.operator.id, [&self.adds[..], &self.deletes]);
         self.actions.push(operator, args, precondition, effects, meter)
+    }
+
+    /// Returns `false` if the action's numbers never let it be applied.
+    fn add_updates(&mut self, meter: &mut WorkMeter) -> Result<bool, Abandoned> {
+        for (made, when) in self.updates.finish(&mut self.space, meter)? {
+            meter.push(&mut self.changes, Change { made, when, is_needed: [false, true] })?;
+        }
+        self.precondition.append(&mut self.updates.guards);
+        self.precondition.sort_unstable();
+        self.precondition.dedup();
+        let is_never_defined = |&part: &Part| self.space.numbers.is_never_defined(part);
+        Ok(!self.updates.is_impossible && !self.precondition.iter().any(is_never_defined))
     }
 
     #[inline]
@@ -182,6 +209,9 @@ impl Instantiator<'_, '_> {
                     is_needed,
                 });
             }
+        }
+        for update in &effect.updates {
+            self.updates.add(update, when, &mut self.space, meter)?;
         }
         Ok(())
     }

@@ -1,17 +1,19 @@
 //! From a task to a [`GroundTask`]. `docs/grounding.md` gives the reasons for the design.
 //!
 //! [`reach`] finds the atoms and the operator instances that are reachable when deletes are
-//! ignored. [`instantiate`] turns each instance into a instantiated action over [`formula`]s, with the
-//! help of [`template`]s. [`relevance`] marks what the goal can depend on, and [`compact`] drops the
+//! ignored. [`instantiate`] turns each instance into an action over [`formula`]s, with the help of
+//! [`template`]s, [`numbers`] and [`updates`]. [`relevance`] marks what the goal can depend on, and [`compact`] drops the
 //! rest, in place.
 
 mod compact;
 mod cost;
 mod formula;
 mod instantiate;
+mod numbers;
 mod reach;
 mod relevance;
 mod template;
+mod updates;
 
 use super::GroundTask;
 use super::query::QueryTask;
@@ -23,7 +25,7 @@ pub(super) async fn ground(task: &Task, meter: &mut WorkMeter) -> Result<GroundT
     let reached = reach::reach(&task, meter).await?;
     let mut instantiated = instantiate::instantiate(&task, reached, meter).await?;
     let relevant = relevance::mark(&task, &mut instantiated, meter).await?;
-    compact::compact(task.task, instantiated, relevant, meter).await
+    compact::compact(&task, instantiated, relevant, meter).await
 }
 
 impl GroundTask {

@@ -145,6 +145,9 @@ impl<'a> Reachability<'a, '_> {
         let QueryTask { task, is_fluent, is_needed, .. } = self.task;
         let mut wanted = precondition.fluent_variables(is_fluent);
         wanted.extend(cost_parameters(task.operator(*id)));
+        if self.task.keeps_twins() {
+            wanted.extend(precondition.variables.iter().map(|it| it.0));
+        }
         let mut literals = 0;
         precondition
             .atoms

@@ -3,10 +3,11 @@
 use super::formula::{ConjunctionId, Part, TRUE};
 use super::instantiate::Instantiated;
 use super::template::{Expansion, Workspace};
-use crate::ground::Lists;
 use crate::ground::action::{Actions, NONE};
 use crate::ground::atoms::AtomId;
+use crate::ground::numbers::{FluentId, NumericLiteral};
 use crate::ground::query::QueryTask;
+use crate::ground::{ConditionId, Lists};
 use crate::limits::{Abandoned, WorkMeter};
 use fixedbitset::FixedBitSet;
 
@@ -54,7 +55,7 @@ impl Marks {
         meter: &mut WorkMeter,
     ) -> Result<(), Abandoned> {
         if part.is_literal() {
-            if !self.literals.put(part.index()) {
+            if put(&mut self.literals, part.index()) {
                 meter.push(&mut self.waiting, part)?;
             }
         } else if put(&mut self.disjunctions, part.index()) {
@@ -115,6 +116,9 @@ struct Regression<'a, 'b> {
     axioms: Vec<DraftAxiom>,
     /// By atom, if the task has axioms: a place in `axioms`.
     axiom_of: Vec<u32>,
+    /// By fluent: the atoms of its updates, and whether those are marked.
+    updates: Lists<AtomId>,
+    fluents: FixedBitSet,
 }
 
 /// Marks backward from the goal. It also instantiates the axioms that it meets, and gives the
@@ -144,6 +148,8 @@ pub(super) async fn mark<'a>(
     let rules = task.axioms.iter().enumerate().map(|(at, it)| (it.head.predicate.index(), at));
     let mut regression = Regression {
         task,
+        updates: space.numbers.updates(),
+        fluents: FixedBitSet::new(),
         space,
         actions,
         marks: Marks { literals: FixedBitSet::with_capacity(2 * atoms), ..Marks::default() },
@@ -155,6 +161,12 @@ pub(super) async fn mark<'a>(
     };
     regression.marks.conjunction(goal.unwrap_or(TRUE), regression.space, meter)?;
     while let Some(literal) = regression.marks.waiting.pop() {
+        if let Some(meaning) = regression.space.numbers.meaning(literal.atom()) {
+            regression.mark_fluents(meaning, meter)?;
+            if matches!(meaning, NumericLiteral::Comparison(_)) {
+                continue;
+            }
+        }
         for &action in makers.get(literal.index()) {
             regression.mark_action(action as usize, meter)?;
             meter.step(1).await?;
@@ -199,11 +211,40 @@ impl Regression<'_, '_> {
         if adds || deletes {
             self.marks.conjunction(condition, self.space, meter)?;
         }
-        if deletes && let Some(negation) = self.space.formulas.not(condition, meter)? {
+        // An update may do harm as well as good.
+        let updates = adds
+            && self
+                .space
+                .numbers
+                .meaning(Part::from_draft(ConditionId(record.add)).atom())
+                .is_some();
+        if (deletes || updates)
+            && let Some(negation) = self.space.formulas.not(condition, meter)?
+        {
             record.negation = negation.0;
             self.marks.conjunction(negation, self.space, meter)?;
         }
         meter.spend(3)
+    }
+
+    /// Marks the updates of the fluents that a comparison or an update reads.
+    fn mark_fluents(&mut self, of: NumericLiteral, meter: &mut WorkMeter) -> Result<(), Abandoned> {
+        let mut read: Vec<FluentId> = Vec::new();
+        let sides = match of {
+            NumericLiteral::Comparison(comparison) => [comparison.left, comparison.right],
+            NumericLiteral::Update(update) => [update.value; 2],
+        };
+        for side in sides {
+            self.space.numbers.expressions.for_each_fluent(side, &mut |it| read.push(it));
+        }
+        for fluent in read.into_iter().map(FluentId::index) {
+            if fluent < self.updates.len() && put(&mut self.fluents, fluent) {
+                for &update in self.updates.get(fluent) {
+                    self.marks.part(Part::literal(update, true), self.space, meter)?;
+                }
+            }
+        }
+        meter.spend(10)
     }
 
     /// Does nothing for a literal that is not derived.

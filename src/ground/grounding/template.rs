@@ -4,10 +4,11 @@
 //! static. A template has the rest: the parts whose truth can change.
 
 use super::formula::{Built, Formulas, Part, TRUE};
+use super::numbers::NumberDrafts;
 use crate::ground::atoms::{AtomId, AtomNumbering};
 use crate::ground::query::{Database, Join, Query, Test, bound};
 use crate::limits::{Abandoned, WorkMeter};
-use crate::task::{Atom, ObjectId, VariableId};
+use crate::task::{Atom, Comparison, ObjectId, VariableId};
 use std::sync::Arc;
 
 /// What templates are filled in from, and where their formulas go.
@@ -15,6 +16,7 @@ pub(super) struct Workspace<'a> {
     pub database: Database<'a>,
     pub numbering: AtomNumbering,
     pub formulas: Formulas,
+    pub numbers: NumberDrafts<'a>,
     pub binding: Vec<ObjectId>,
 }
 
@@ -34,6 +36,7 @@ impl Workspace<'_> {
 
 pub(super) struct Template {
     literals: Vec<(Atom, bool)>,
+    comparisons: Vec<(Arc<Comparison>, bool)>,
     /// Disjunctions, each with whether it is to be true.
     nested: Vec<(Vec<Expansion>, bool)>,
 }
@@ -48,10 +51,11 @@ impl Template {
     pub fn new(query: &Query, is_fluent: &[bool]) -> Self {
         let atoms = query.atoms.iter().filter(|atom| is_fluent[atom.predicate.index()]);
         let mut literals: Vec<_> = atoms.map(|atom| (atom.clone(), true)).collect();
-        let mut nested = Vec::new();
+        let (mut comparisons, mut nested) = (Vec::new(), Vec::new());
         for test in query.tests.iter().filter(|test| !test.is_static(is_fluent)) {
             match test {
                 Test::Absent(atom) => literals.push((atom.clone(), false)),
+                Test::Compare(it, positive) => comparisons.push((it.clone(), *positive)),
                 Test::Any(queries, some) => {
                     let expansions = queries.iter().map(|query| Expansion::of(query, is_fluent));
                     nested.push((expansions.collect(), *some));
@@ -59,7 +63,7 @@ impl Template {
                 Test::Equal(..) | Test::Fact(..) => unreachable!("they are static"),
             }
         }
-        Self { literals, nested }
+        Self { literals, comparisons, nested }
     }
 
     /// Pushes the condition's parts. Returns `false`, having pushed any, if it can never hold.
@@ -74,6 +78,14 @@ impl Template {
             meter.spend(space.lookup_work(atom))?;
             match space.find(atom) {
                 Ok(atom) => space.formulas.parts.push(Part::literal(atom, *positive)),
+                Err(truth) if truth == *positive => {}
+                Err(_) => return Ok(false),
+            }
+        }
+        for (comparison, positive) in &self.comparisons {
+            let Workspace { numbers, binding, numbering, formulas, .. } = space;
+            match numbers.comparison(comparison, binding, numbering, meter)? {
+                Ok(atom) => meter.push(&mut formulas.parts, Part::literal(atom, *positive))?,
                 Err(truth) if truth == *positive => {}
                 Err(_) => return Ok(false),
             }

@@ -3,7 +3,10 @@
 //! A universal condition says that a query has no match. So all quantifiers are answered by joins
 //! on the atoms under them, and only a variable that no such atom mentions is enumerated.
 
-use crate::task::{Atom, Condition, FactId, ObjectId, ObjectSet, Term, Variable, VariableId};
+use crate::task::{
+    Atom, Comparison, Condition, Expression, FactId, FunctionTerm, ObjectId, ObjectSet, Term,
+    Variable, VariableId,
+};
 use std::sync::Arc;
 
 /// Disjunctions are multiplied out into at most this many queries.
@@ -25,6 +28,7 @@ pub(crate) enum Test {
     Absent(Atom),
     Equal([Term; 2], bool),
     Fact(FactId, Vec<Term>, bool),
+    Compare(Arc<Comparison>, bool),
     /// One of the queries has a match.
     Any(Vec<Arc<Query>>, bool),
 }
@@ -53,7 +57,7 @@ impl Test {
     pub fn for_each_atom(&self, positive: bool, visit: &mut impl FnMut(&Atom, bool)) {
         match self {
             Self::Absent(atom) => visit(atom, !positive),
-            Self::Equal(..) | Self::Fact(..) => {}
+            Self::Equal(..) | Self::Fact(..) | Self::Compare(..) => {}
             Self::Any(queries, some) => {
                 queries.iter().for_each(|query| query.for_each_atom(positive == *some, visit));
             }
@@ -67,13 +71,26 @@ impl Test {
                 variables_of(terms).for_each(visit);
             }
             Self::Equal(terms, _) => variables_of(terms).for_each(visit),
+            Self::Compare(comparison, _) => {
+                for side in [&comparison.left, &comparison.right] {
+                    side.for_each_term(&mut |term| variables_of(&term.args).for_each(&mut *visit));
+                }
+            }
             Self::Any(queries, _) => queries.iter().for_each(|it| it.for_each_variable(visit)),
+        }
+    }
+
+    fn compares_numbers(&self) -> bool {
+        match self {
+            Self::Compare(..) => true,
+            Self::Any(queries, _) => queries.iter().any(|query| query.compares_numbers()),
+            _ => false,
         }
     }
 
     /// Whether it has the same answer in every state. `is_fluent` is by predicate.
     pub fn is_static(&self, is_fluent: &[bool]) -> bool {
-        let mut is_static = true;
+        let mut is_static = !self.compares_numbers();
         self.for_each_atom(true, &mut |atom, _| is_static &= !is_fluent[atom.predicate.index()]);
         is_static
     }
@@ -88,6 +105,10 @@ impl Query {
     pub fn for_each_variable(&self, visit: &mut impl FnMut(VariableId)) {
         self.atoms.iter().flat_map(|atom| variables_of(&atom.args)).for_each(&mut *visit);
         self.tests.iter().for_each(|test| test.for_each_variable(visit));
+    }
+
+    pub fn compares_numbers(&self) -> bool {
+        self.tests.iter().any(Test::compares_numbers)
     }
 
     /// Where a variable is among the query's own.
@@ -223,6 +244,21 @@ impl<'a> Translator<'a> {
         Atom { predicate: atom.predicate, args: self.terms(&atom.args) }
     }
 
+    pub fn function_term(&self, term: &FunctionTerm) -> FunctionTerm {
+        FunctionTerm { function: term.function, args: self.terms(&term.args) }
+    }
+
+    pub fn expression(&self, expression: &Expression) -> Expression {
+        match expression {
+            Expression::Function(term) => Expression::Function(self.function_term(term)),
+            Expression::Binary(arithmetic, sides) => {
+                let sides = sides.each_ref().map(|side| self.expression(side));
+                Expression::Binary(*arithmetic, Box::new(sides))
+            }
+            plain => plain.clone(),
+        }
+    }
+
     /// Adds a condition, or its negation, to a query.
     pub fn conjoin(&mut self, condition: &Condition, positive: bool, query: &mut Query) {
         let test = match (condition, positive) {
@@ -234,6 +270,11 @@ impl<'a> Translator<'a> {
             (Condition::Atom(atom), false) => Test::Absent(self.atom(atom)),
             (Condition::Equal(a, b), _) => Test::Equal([self.term(*a), self.term(*b)], positive),
             (Condition::Fact(fact, terms), _) => Test::Fact(*fact, self.terms(terms), positive),
+            (Condition::Compare(it), _) => {
+                let [left, right] = [&it.left, &it.right].map(|side| self.expression(side));
+                Test::Compare(Arc::new(Comparison { left, right, ..**it }), positive)
+            }
+            (Condition::Earlier(..), _) => unreachable!("time is translated before grounding"),
             (Condition::NewObject(..), _) => unreachable!("a task with placeholders is refused"),
             (Condition::Forall(..), true) | (Condition::Exists(..), false) => {
                 self.any(condition, !positive, false)

@@ -9,6 +9,7 @@ use super::form::{Query, Test, bound, variables_of};
 use super::level::{FACT_WORK, Level};
 use super::order::JoinOrder;
 use super::table::{Database, Table};
+use crate::ground::numbers::{starting_value, written_value};
 use crate::limits::{Abandoned, WorkMeter, capacity};
 use crate::task::{ObjectId, PredicateId, Term, VariableId};
 use std::ops::Range;
@@ -419,6 +420,14 @@ fn passes_simple_test(
             let task = database.task;
             let names: Vec<_> = bound(terms, binding).map(|it| task.objects.name(it)).collect();
             Ok(task.facts[fact.index()].procedure.holds(&names) == *positive)
+        }
+        // A query that is still to be relaxed is asked only of the starting state.
+        Test::Compare(comparison, positive) => {
+            meter.spend(FACT_WORK)?;
+            let value =
+                |side| written_value(side, binding, &|it| starting_value(database.task, it));
+            let (left, right) = (value(&comparison.left), value(&comparison.right));
+            Ok(!(left + right).is_nan() && comparison.comparator.holds(left, right) == *positive)
         }
         Test::Any(..) => unreachable!("it has joins of its own"),
     }

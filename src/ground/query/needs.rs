@@ -42,6 +42,12 @@ impl Needs {
         let is_marked = operators.iter().map(|it| vec![false; it.effects.len()]).collect();
         let mut regression = Regression { needs, operators, is_marked, waiting: Vec::new() };
         regression.mark(goal, true);
+        // Which updates matter is left to the relevance of the ground task.
+        for (number, operator) in operators.iter().enumerate() {
+            if operator.effects.iter().any(|effect| !effect.updates.is_empty()) {
+                regression.keep(number);
+            }
+        }
         while let Some((predicate, positive)) = regression.waiting.pop() {
             for &(operator, effect, made) in makers.get(predicate) {
                 if made == positive {
@@ -77,7 +83,9 @@ impl Regression<'_> {
         self.mark(precondition, true);
         for (number, effect) in effects.iter().enumerate() {
             let mut predicates = effect.literals.iter().map(|(atom, _)| atom.predicate.index());
-            if predicates.any(|predicate| self.needs.literals[predicate] != [false; 2]) {
+            if effect.has_numbers()
+                || predicates.any(|predicate| self.needs.literals[predicate] != [false; 2])
+            {
                 self.mark_effect(operator, number);
             }
         }

@@ -2,7 +2,7 @@
 
 use super::form::{Query, Translator, variables_of};
 use crate::limits::{Abandoned, WorkMeter};
-use crate::task::{Atom, Effect, OperatorId, VariableId};
+use crate::task::{Atom, Effect, OperatorId, Update, VariableId};
 
 /// About the work that a query takes for each atom, with the copies that joins keep.
 pub(super) const ATOM_WORK: usize = 30;
@@ -14,11 +14,12 @@ pub(crate) struct QueryOperator {
     pub effects: Vec<QueryEffect>,
 }
 
-/// Makes some literals true for each match of a query.
+/// Makes some literals true, and some updates, for each match of a query.
 pub(crate) struct QueryEffect {
     /// Its variables are those of the `forall`s around the literals.
     pub condition: Query,
     pub literals: Vec<(Atom, bool)>,
+    pub updates: Vec<Update>,
 }
 
 pub(crate) struct QueryAxiom {
@@ -29,8 +30,21 @@ pub(crate) struct QueryAxiom {
 }
 
 impl QueryEffect {
+    /// The variables that make a difference to what it does. Two increases are not one, so with
+    /// an update all its own variables do.
     pub fn literal_variables(&self) -> impl Iterator<Item = VariableId> {
-        self.literals.iter().flat_map(|(atom, _)| variables_of(&atom.args))
+        let mut numeric = Vec::new();
+        for Update { fluent, value, .. } in &self.updates {
+            numeric.extend(self.condition.variables.iter().map(|it| it.0));
+            numeric.extend(variables_of(&fluent.args));
+            value.for_each_term(&mut |term| numeric.extend(variables_of(&term.args)));
+        }
+        self.literals.iter().flat_map(|(atom, _)| variables_of(&atom.args)).chain(numeric)
+    }
+
+    /// Such an effect matters even if its literals do not: it can make its action inapplicable.
+    pub fn has_numbers(&self) -> bool {
+        !self.updates.is_empty() || self.condition.compares_numbers()
     }
 
     /// Each mention of a variable, in the literals and in the condition.
@@ -45,6 +59,7 @@ impl QueryEffect {
         let mut query = self.condition.clone();
         if let [(atom, false)] = &self.literals[..]
             && !query.variables.is_empty()
+            && !self.has_numbers()
             && !query.atoms.contains(atom)
         {
             query.atoms.push(atom.clone());
@@ -61,7 +76,7 @@ pub(super) fn add_effects(
     effects: &mut Vec<QueryEffect>,
     meter: &mut WorkMeter,
 ) -> Result<(), Abandoned> {
-    let (mut literals, mut parts) = (Vec::new(), vec![effect]);
+    let (mut literals, mut updates, mut parts) = (Vec::new(), Vec::new(), vec![effect]);
     let copy = |meter: &mut WorkMeter| {
         let size = condition.variables.len() + condition.atoms.len() + condition.tests.len();
         meter.spend(ATOM_WORK * size).map(|()| condition.clone())
@@ -77,7 +92,11 @@ pub(super) fn add_effects(
             // A universal delete stands alone, so that its atom can drive the join.
             Effect::Delete(atom) => {
                 let literals = vec![(translator.atom(atom), false)];
-                effects.push(QueryEffect { condition: copy(meter)?, literals });
+                effects.push(QueryEffect {
+                    condition: copy(meter)?,
+                    literals,
+                    updates: Vec::new(),
+                });
             }
             Effect::When(when, inner) => {
                 let mut condition = copy(meter)?;
@@ -89,11 +108,15 @@ pub(super) fn add_effects(
                 translator.declare(variables.iter().copied(), &mut condition);
                 add_effects(inner, condition, translator, effects, meter)?;
             }
-            Effect::Update(_) => unreachable!("the task has no numbers or time"),
+            Effect::Update(update) => updates.push(Update {
+                assignment: update.assignment,
+                fluent: translator.function_term(&update.fluent),
+                value: translator.expression(&update.value),
+            }),
         }
     }
-    if !literals.is_empty() {
-        effects.push(QueryEffect { condition, literals });
+    if !literals.is_empty() || !updates.is_empty() {
+        effects.push(QueryEffect { condition, literals, updates });
     }
     Ok(())
 }

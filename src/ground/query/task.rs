@@ -66,7 +66,7 @@ impl<'a> QueryTask<'a> {
         for operator in &mut self.operators {
             operator.effects.retain_mut(|effect| {
                 effect.literals.retain(|(atom, _)| is_tested(atom));
-                !effect.literals.is_empty()
+                !effect.literals.is_empty() || effect.has_numbers()
             });
         }
         self.axioms.retain(|axiom| is_tested(&axiom.head));
@@ -83,12 +83,19 @@ impl<'a> QueryTask<'a> {
         for stratum in self.axioms.chunk_by(|a, b| a.stratum == b.stratum) {
             let mut changes = false;
             for axiom in stratum {
+                changes |= axiom.body.compares_numbers();
                 axiom
                     .body
                     .for_each_atom(true, &mut |it, _| changes |= is_fluent[it.predicate.index()]);
             }
             stratum.iter().for_each(|axiom| is_fluent[axiom.head.predicate.index()] = changes);
         }
+    }
+
+    /// Whether actions that need the same and do the same must all be kept, since they may differ
+    /// in when they can run or in what they do to the metric.
+    pub fn keeps_twins(&self) -> bool {
+        self.task.numbers.is_some()
     }
 
     pub fn is_changed_by_actions(&self, predicate: PredicateId) -> bool {
