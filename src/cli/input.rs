@@ -20,7 +20,7 @@ pub(super) struct Input {
     #[arg(long, value_name = "NAME")]
     problem: Option<String>,
 
-    /// Take one of the paper's problems, which are built in
+    /// Take a built-in problem: one of the paper's, or one with numbers or time
     #[arg(long, value_name = "NAME", ignore_case = true, hide_possible_values = true)]
     #[arg(value_parser = PossibleValuesParser::new(EXAMPLES.iter().map(|example| example.name)))]
     example: Option<String>,

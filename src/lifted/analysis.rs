@@ -1,5 +1,6 @@
 //! The parameter domains of a task as a report, which is also an aid to debugging it (section 6.2).
 
+use crate::lifted::numeric_summary::NumericSummary;
 use crate::lifted::parameter_domains::ParameterDomains;
 use crate::limits::{Budget, Poller, Stop};
 use crate::task::schema::{Arg, ClauseId, Conjunct, Literal, Schema, Schemas, Slot};
@@ -14,6 +15,8 @@ pub struct Analysis {
     operators: Vec<OperatorReport>,
     goal: ClauseReport,
     domain_ratio: Option<f64>,
+    #[serde(flatten)]
+    numbers: Option<NumericSummary>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -45,7 +48,9 @@ struct ParameterReport {
     domain: Vec<String>,
 }
 
-/// Finds the parameter domains of a task, and what they show to be unreachable.
+/// Finds the parameter domains of a task, and what they show to be unreachable. With numbers or
+/// time, every comparison is taken as met and every deadline as kept, and the report also sums up
+/// the functions, the durations and the timed effects.
 ///
 /// ```
 /// let task = zpop::Task::parse(&[
@@ -65,7 +70,8 @@ pub(crate) fn analyze_within(task: &Task, budget: &Budget) -> Result<Analysis, S
         return analyze_classical(task, task.operators.len(), budget);
     }
     let (relaxed, shown) = task.relaxed_to_classical();
-    analyze_classical(&relaxed, shown, budget)
+    let numbers = task.numbers.as_ref().map(|it| NumericSummary::of(task, it, budget));
+    Ok(Analysis { numbers: numbers.transpose()?, ..analyze_classical(&relaxed, shown, budget)? })
 }
 
 /// Reports on the first so many operators.
@@ -88,6 +94,7 @@ fn analyze_classical(task: &Task, shown: usize, budget: &Budget) -> Result<Analy
             &domains,
             &ParameterDomains::unions(&schemas, &start, budget)?,
         ),
+        numbers: None,
     })
 }
 
@@ -301,6 +308,7 @@ impl fmt::Display for Analysis {
             }
         }
         self.goal.write(f, "goal", 0)?;
-        self.domain_ratio.map_or(Ok(()), |ratio| writeln!(f, "domain ratio {ratio:.3}"))
+        self.domain_ratio.map_or(Ok(()), |ratio| writeln!(f, "domain ratio {ratio:.3}"))?;
+        self.numbers.iter().try_for_each(|numbers| numbers.fmt(f))
     }
 }

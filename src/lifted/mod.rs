@@ -21,6 +21,7 @@
 mod analysis;
 mod literal_index;
 mod member;
+mod numeric_summary;
 mod observer;
 mod parameter_domains;
 mod partial_plan;

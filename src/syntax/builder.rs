@@ -2,7 +2,7 @@
 
 use super::lexer::{Language, Lexer, Token};
 use super::{Diagnostic, DiagnosticKind, Reader, Source, note::quoted};
-use crate::task::Task;
+use crate::task::{Task, list, signed};
 
 /// Builds a [`Task`] from a program's own data. Formulas are written as in PDDL, and the type of
 /// everything is `"object"`. Mistakes are reported by [`build`](Self::build).
@@ -38,14 +38,15 @@ pub struct TaskBuilder {
     domain: String,
     start: String,
     goals: String,
+    metric: String,
     mistake: Option<Diagnostic>,
 }
 
 impl TaskBuilder {
     /// An empty task. The name serves for both its domain and its problem.
     pub fn new(name: &str) -> Self {
-        let (domain, start, goals, mistake) = Default::default();
-        let mut builder = Self { name: name.to_owned(), domain, start, goals, mistake };
+        let (domain, start, goals, metric, mistake) = Default::default();
+        let mut builder = Self { name: name.to_owned(), domain, start, goals, metric, mistake };
         builder.check_names(&[name]);
         builder
     }
@@ -62,10 +63,12 @@ impl TaskBuilder {
 
     /// Declares a predicate, with the type of each argument.
     pub fn predicate(&mut self, name: &str, types: &[&str]) -> &mut Self {
-        let slots: String = types.iter().map(|kind| format!(" ?x - {kind}")).collect();
-        self.check_names(&[name])
-            .check_names(types)
-            .section(format!("(:predicates ({name}{slots}))"))
+        self.declare(":predicates", name, types)
+    }
+
+    /// Declares a numeric function, with the type of each argument.
+    pub fn function(&mut self, name: &str, types: &[&str]) -> &mut Self {
+        self.declare(":functions", name, types)
     }
 
     /// Declares a fact: one that is built in, or one that the [`Reader`] given to
@@ -88,6 +91,38 @@ impl TaskBuilder {
         self.section(format!("(:action {name} :parameters ({list})\n:precondition {precondition}\n:effect {effect}\n)"))
     }
 
+    /// Adds an action that takes time. Its condition and its effect have time specifiers.
+    ///
+    /// ```
+    /// let mut task = zpop::TaskBuilder::new("tea");
+    /// task.predicate("power", &[]).predicate("hot", &[]).function("litres", &[]);
+    /// task.durative_action(
+    ///     "boil",
+    ///     &[],
+    ///     "(= ?duration (* 2 (litres)))",
+    ///     "(over all (power))",
+    ///     "(at end (hot))",
+    /// );
+    /// task.value("litres", &[], 1.5).timed_literal(7.0, "power", &[], true);
+    /// assert!(task.goal("(hot)").minimize("(total-time)").build()?.has_time());
+    /// # Ok::<(), zpop::Diagnostic>(())
+    /// ```
+    pub fn durative_action(
+        &mut self,
+        name: &str,
+        parameters: &[(&str, &str)],
+        duration: &str,
+        condition: &str,
+        effect: &str,
+    ) -> &mut Self {
+        self.check_names(&[name]).check_formula(duration);
+        let list = self.check_formula(condition).check_formula(effect).typed_variables(parameters);
+        self.section(format!(
+            "(:durative-action {name} :parameters ({list})\n\
+             :duration {duration}\n:condition {condition}\n:effect {effect}\n)"
+        ))
+    }
+
     /// Adds a rule for a derived predicate: it holds of the parameters wherever the condition
     /// does. A predicate may have several rules, and they may be recursive.
     pub fn derived(
@@ -102,8 +137,49 @@ impl TaskBuilder {
 
     /// Makes an atom true at the start. All others start false.
     pub fn start(&mut self, predicate: &str, objects: &[&str]) -> &mut Self {
-        self.check_names(&[predicate]).check_names(objects);
-        self.start += &format!("({predicate} {})\n", objects.join(" "));
+        let atom = self.call(predicate, objects);
+        self.initially(atom)
+    }
+
+    /// Gives a function its starting value for these objects. Without one it is undefined.
+    pub fn value(&mut self, function: &str, objects: &[&str], value: f64) -> &mut Self {
+        let fluent = self.call(function, objects);
+        self.initially(format!("(= {fluent} {value:?})"))
+    }
+
+    /// Makes an atom true or false at a time, whatever the plan does.
+    pub fn timed_literal(
+        &mut self,
+        time: f64,
+        predicate: &str,
+        objects: &[&str],
+        holds: bool,
+    ) -> &mut Self {
+        let literal = signed(holds, self.call(predicate, objects));
+        self.initially(format!("(at {time:?} {literal})"))
+    }
+
+    /// Gives a function a value for these objects at a time, whatever the plan does.
+    pub fn timed_value(
+        &mut self,
+        time: f64,
+        function: &str,
+        objects: &[&str],
+        value: f64,
+    ) -> &mut Self {
+        let fluent = self.call(function, objects);
+        self.initially(format!("(at {time:?} (= {fluent} {value:?}))"))
+    }
+
+    /// Asks for a plan after which this expression is low. It replaces any earlier metric.
+    pub fn minimize(&mut self, expression: &str) -> &mut Self {
+        self.check_formula(expression).metric = format!("(:metric minimize {expression}\n)");
+        self
+    }
+
+    /// Asks for a plan after which this expression is high. It replaces any earlier metric.
+    pub fn maximize(&mut self, expression: &str) -> &mut Self {
+        self.check_formula(expression).metric = format!("(:metric maximize {expression}\n)");
         self
     }
 
@@ -120,13 +196,28 @@ impl TaskBuilder {
 
     /// As [`build`](Self::build), with the facts that a reader has been given.
     pub fn build_with(&self, reader: &Reader) -> Result<Task, Diagnostic> {
-        let Self { name, domain, start, goals, mistake } = self;
+        let Self { name, domain, start, goals, metric, mistake } = self;
         mistake.clone().map_or(Ok(()), Err)?;
         let text = format!(
             "(define (domain {name})\n{domain})\n\
-             (define (problem {name}) (:domain {name})\n(:init\n{start})\n(:goal (and\n{goals})))"
+             (define (problem {name}) (:domain {name})\n(:init\n{start})\n(:goal (and\n{goals}))\n{metric})"
         );
         Ok(reader.read(&[Source::new("<builder>", text)])?.0)
+    }
+
+    fn declare(&mut self, section: &str, name: &str, types: &[&str]) -> &mut Self {
+        let slots: String = types.iter().map(|kind| format!(" ?x - {kind}")).collect();
+        self.check_names(&[name]).check_names(types).section(format!("({section} ({name}{slots}))"))
+    }
+
+    fn call(&mut self, head: &str, objects: &[&str]) -> String {
+        self.check_names(&[head]).check_names(objects);
+        list(head, objects)
+    }
+
+    fn initially(&mut self, text: String) -> &mut Self {
+        self.start.extend([text.as_str(), "\n"]);
+        self
     }
 
     fn typed_variables(&mut self, variables: &[(&str, &str)]) -> String {

@@ -2,7 +2,7 @@
 
 use super::Source;
 
-/// One of the paper's problems.
+/// One of the paper's problems, or one that shows numbers or time.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Example {
     pub name: &'static str,
@@ -39,11 +39,19 @@ pub(crate) const EXAMPLES: &[Example] = examples! {
     "art-3-6": "art-3-6";
     "art-6-3": "art-6-3";
     "tileworld": "tw-1", "tw-2", "tw-3", "tw-4", "tw-5", "tw-6";
+    "bakery": "three-loaves";
+    "errands": "before-closing";
+    "ladder": "two-windows";
 };
 
 impl Example {
     pub fn named(name: &str) -> Option<&'static Self> {
         EXAMPLES.iter().find(|example| example.name.eq_ignore_ascii_case(name))
+    }
+
+    /// Whether it is one of the paper's problems, which every preset takes.
+    pub fn is_classical(&self) -> bool {
+        !matches!(self.world, "bakery" | "errands" | "ladder")
     }
 
     /// The domain and the problem.
@@ -64,6 +72,7 @@ mod tests {
             let (task, warnings) = Reader::new().read(&example.sources()).unwrap();
             assert_eq!((task.domain_name(), task.problem_name()), (example.world, example.name));
             assert_eq!(warnings, []);
+            assert_eq!(task.numbers.is_none(), example.is_classical());
         }
     }
 }

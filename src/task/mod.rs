@@ -21,6 +21,7 @@ pub(crate) mod schema;
 mod start_index;
 mod temporal;
 mod text;
+mod undefined;
 mod write_out;
 
 pub(crate) use axiom::{Axiom, Axioms};

@@ -143,6 +143,14 @@ pub(crate) struct Comparison {
     pub right: Expression,
 }
 
+impl Comparison {
+    /// Visits each function term in written order.
+    pub fn for_each_term<'a>(&'a self, visit: &mut impl FnMut(&'a FunctionTerm)) {
+        self.left.for_each_term(visit);
+        self.right.for_each_term(visit);
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::Display)]
 pub(crate) enum Comparator {
     #[strum(to_string = "<")]

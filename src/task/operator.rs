@@ -58,10 +58,7 @@ impl Operator {
             constraint.bound.for_each_term(visit);
         }
         self.for_each_condition(&mut |condition| {
-            condition.for_each_comparison(&mut |comparison| {
-                comparison.left.for_each_term(visit);
-                comparison.right.for_each_term(visit);
-            });
+            condition.for_each_comparison(&mut |comparison| comparison.for_each_term(visit));
         });
         self.for_each_change(&mut |part| {
             if let Effect::Update(update) = part {

@@ -2,5 +2,6 @@
 
 mod axioms;
 mod mutations;
+mod numbers;
 mod solving;
 mod suites;

@@ -1,16 +1,23 @@
-//! Whatever is done to a task's text, reading ends in a task or a message.
+//! Whatever is done to a task's text, reading ends in a message or a task that can be analysed.
 
 use zpop::{Reader, Source};
 
-const SEEDS: [&str; 2] =
-    [include_str!("../fuzz/seeds/pddl/post.pddl"), include_str!("../fuzz/seeds/pddl/rules.pddl")];
+const SEEDS: [&str; 4] = [
+    include_str!("../fuzz/seeds/pddl/post.pddl"),
+    include_str!("../fuzz/seeds/pddl/rules.pddl"),
+    include_str!("../fuzz/seeds/pddl/numbers.pddl"),
+    include_str!("../fuzz/seeds/pddl/time.pddl"),
+];
 
 #[test]
 fn words_that_are_dropped_copied_or_joined_never_cause_a_panic() {
     let mut rng = fastrand::Rng::with_seed(7);
     let (mut taken, mut refused) = (0, 0);
-    for round in 0..4000 {
-        let spaced = SEEDS[round % 2].replace('(', " ( ").replace(')', " ) ").replace('\n', " \n ");
+    for round in 0..8000 {
+        let spaced = SEEDS[round % SEEDS.len()]
+            .replace('(', " ( ")
+            .replace(')', " ) ")
+            .replace('\n', " \n ");
         let mut words: Vec<_> =
             spaced.split(' ').filter(|it| !it.is_empty()).map(String::from).collect();
         for _ in 0..rng.usize(1..3) {
@@ -28,7 +35,10 @@ fn words_that_are_dropped_copied_or_joined_never_cause_a_panic() {
             }
         }
         match Reader::new().read(&[Source::new("test", words.join(" "))]) {
-            Ok(_) => taken += 1,
+            Ok((task, _)) => {
+                assert!(zpop::analyze(&task).to_string().contains("goal"));
+                taken += 1;
+            }
             Err(error) => {
                 assert!(error.place().is_some() && error.to_string().contains("test:"), "{error}");
                 refused += 1;

@@ -14,6 +14,8 @@ fn every_task_of_the_suites_is_read() {
         ("ipc/reader.txt", 27),
         ("wide/suite.txt", 237),
         ("lifted/suite.txt", 44),
+        ("temporal/suite.txt", 108),
+        ("numeric/suite.txt", 80),
     ] {
         let list = shared.join(list);
         let tasks = std::fs::read_to_string(&list).unwrap();

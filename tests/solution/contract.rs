@@ -68,8 +68,12 @@ fn a_goal_that_already_holds_has_the_empty_plan() {
 fn bad_input_and_missing_features_have_their_codes() {
     let typo = pipe(&LAMP.replace(":effect (lit)", ":effect (lid)"), "solve - --problem noon");
     assert!(typo.err.contains("<stdin>:2:") && typo.exits(33).out.is_empty());
-    let durative = LAMP.replace(":action", ":durative-action");
-    assert!(pipe(&durative, "analyze - --problem noon").exits(34).err.contains("durative"));
+    let process = LAMP.replace(":action", ":process");
+    assert!(pipe(&process, "analyze - --problem noon").exits(34).err.contains("processes"));
+    for command in ["solve --preset paper", "profile"] {
+        let refusal = run(&format!("{command} --example two-windows")).exits(34).err;
+        assert!(refusal.contains("durative actions") && refusal.contains("`auto`"), "{refusal}");
+    }
     assert!(run("solve absent.pddl").exits(33).err.contains("absent.pddl"));
 }
 

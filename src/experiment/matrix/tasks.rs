@@ -184,7 +184,11 @@ impl Gatherer {
     fn examples(&mut self, patterns: &[String]) -> Result<(), String> {
         for text in patterns {
             let pattern = glob::Pattern::new(&text.to_lowercase()).map_err(|e| e.to_string())?;
-            let examples: Vec<_> = EXAMPLES.iter().filter(|it| pattern.matches(it.name)).collect();
+            let is_meant = |it: &&Example| match it.is_classical() {
+                true => pattern.matches(it.name),
+                false => pattern.as_str() == it.name,
+            };
+            let examples: Vec<_> = EXAMPLES.iter().filter(is_meant).collect();
             if examples.is_empty() {
                 return Err(unknown_name("example", text, EXAMPLES.iter().map(|it| it.name)));
             }

@@ -45,11 +45,6 @@ impl<'a> Declarations<'a> {
                     .unsupported(format!("{name}; PDDL has only `+`, `-`, `*` and `/`"));
             }
             TOTAL_TIME => format!("{name} can stand only in a metric"),
-            word if call.args.iter().any(|arg| arg.as_word().and_then(arithmetic).is_some())
-                || arithmetic(word).is_some() =>
-            {
-                "an operation comes before its arguments, as in `(+ 1 2)`".to_owned()
-            }
             word if word
                 .trim_start_matches(['+', '-', '.'])
                 .starts_with(|c: char| c.is_ascii_digit()) =>
@@ -81,6 +76,7 @@ impl<'a> Declarations<'a> {
         if let Some(feature) = missing_feature(name.text) {
             return name.span.unsupported(feature);
         }
+        let specifier = |meant| format!("unknown predicate {name}; did you mean `{meant}`?");
         name.span.error(match name.text {
             word if CONNECTIVES.contains(&word) => format!("{name} cannot stand here"),
             word if comparator(word).is_some() => {
@@ -92,6 +88,9 @@ impl<'a> Declarations<'a> {
             word if arithmetic(word).is_some() => {
                 format!("{name} gives a number, which must be compared or assigned")
             }
+            "at-start" | "atstart" | "at_start" => specifier("at start"),
+            "at-end" | "atend" | "at_end" => specifier("at end"),
+            "over-all" | "overall" | "over_all" => specifier("over all"),
             word if word.starts_with(':') => {
                 format!("{name} cannot stand here; is a `)` missing before it?")
             }

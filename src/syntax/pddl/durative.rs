@@ -45,6 +45,11 @@ fn specifiers(sexp: Sexp) -> Vec<TimeSpecifier> {
     found
 }
 
+/// One part stands alone, so that a formula gets no deeper than it was written.
+fn joined<T>(mut parts: Vec<T>, and: fn(Vec<T>) -> T) -> T {
+    if parts.len() == 1 { parts.remove(0) } else { and(parts) }
+}
+
 /// Conjuncts, by when they must hold.
 #[derive(Default)]
 pub(super) struct TimedConditions {
@@ -71,7 +76,7 @@ impl TimedConditions {
         use TimeSpecifier::*;
         let all = [(AtStart, self.at_start), (OverAll, self.over_all), (AtEnd, self.at_end)];
         let some = all.into_iter().filter(|(_, conjuncts)| !conjuncts.is_empty());
-        some.map(|(time, conjuncts)| (time, Condition::And(conjuncts)))
+        some.map(|(time, conjuncts)| (time, joined(conjuncts, Condition::And)))
     }
 }
 
@@ -95,7 +100,7 @@ impl TimedEffects {
     fn parts(self) -> impl Iterator<Item = (TimeSpecifier, Box<Effect>)> {
         let all = [(TimeSpecifier::AtStart, self.at_start), (TimeSpecifier::AtEnd, self.at_end)];
         let some = all.into_iter().filter(|(_, effects)| !effects.is_empty());
-        some.map(|(time, effects)| (time, Box::new(Effect::And(effects))))
+        some.map(|(time, effects)| (time, Box::new(joined(effects, Effect::And))))
     }
 }
 
@@ -151,14 +156,11 @@ impl<'a> Scope<'_, 'a> {
         let condition = self.condition(sexp, copies);
         self.skips_specifiers = false;
         let condition = condition?;
-        let mut can_change = false;
-        condition.for_each_atom(&mut |_, _| can_change = true);
-        condition.for_each_comparison(&mut |_| can_change = true);
+        if self.has_untimed_test(sexp) {
+            let message = "this condition needs `at start`, `over all` or `at end` around it";
+            return Err(span.error(message));
+        }
         let time = match times[..] {
-            [] if can_change => {
-                let message = "this condition needs `at start`, `over all` or `at end` around it";
-                return Err(span.error(message));
-            }
             [] => {
                 log.warn(span, "this has no time specifier, and is read as `at start`");
                 TimeSpecifier::AtStart
@@ -174,6 +176,17 @@ impl<'a> Scope<'_, 'a> {
         };
         out.push(time, condition);
         Ok(())
+    }
+
+    /// Whether a condition, which has been read, tests the state outside any time specifier.
+    fn has_untimed_test(&self, sexp: Sexp) -> bool {
+        let Some(form) = sexp.as_form().filter(|&form| !is_timed(form)) else { return false };
+        match form.head.text {
+            "=" => self.equates_numbers(form),
+            "exists" | "forall" => self.has_untimed_test(form.args[1]),
+            "and" | "or" | "not" | "imply" => form.args.iter().any(|&it| self.has_untimed_test(it)),
+            _ => true,
+        }
     }
 
     /// A time specifier that is met inside a condition which is about one time.

@@ -68,6 +68,10 @@ impl<'a> Scope<'_, 'a> {
         sexp.as_word().is_some_and(|word| self.declared.universe.objects.id(word).is_some())
     }
 
+    fn is_operation(&self, sexp: Sexp) -> bool {
+        sexp.as_word().and_then(arithmetic).is_some() && !self.is_object(sexp)
+    }
+
     /// Digits say nothing here, since an object may be named by them.
     fn cannot_be_object(&self, sexp: Sexp) -> bool {
         match sexp.as_word() {
@@ -167,6 +171,9 @@ impl<'a> Scope<'_, 'a> {
             return self.calculation(call, operation);
         }
         match call.head.text {
+            _ if call.args.iter().any(|&arg| self.is_operation(arg)) => {
+                Err(call.span.error("an operation comes before its arguments, as in `(+ 1 2)`"))
+            }
             TOTAL_TIME if self.is_metric && !self.declared.functions.is_used(TOTAL_TIME) => {
                 call.exactly::<0>().map(|_| Expression::TotalTime)
             }

@@ -53,7 +53,7 @@ pub(super) fn task<'a>(
     let mut task = trailing_dash::read_either_way(sections, arena, log, |sections| {
         as_written(domain, problem, sections, registry, log)
     })?;
-    if task.should_write_out() {
+    if task.should_write_out() && !task.denies_undefined(&log.budget()).map_err(ReadFault::Stop)? {
         task = task.write_out(&log.budget()).map_err(ReadFault::Stop)?;
     }
     defined_cost::require(&mut task, log)?;

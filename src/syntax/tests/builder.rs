@@ -34,3 +34,19 @@ fn data_cannot_break_out_of_its_place() {
         assert!(error.message().contains("one formula"), "{error}");
     }
 }
+
+#[test]
+fn numbers_and_times_reach_the_task_exactly() {
+    let mut task = TaskBuilder::new("t");
+    task.object("a", "object").predicate("p", &[]).function("f", &["object"]);
+    task.value("f", &["a"], -1e-300).timed_value(2.5, "f", &["a"], 1.0 / 3.0);
+    task.timed_literal(2.5, "p", &[], false).minimize("(total-time)").maximize("(f a) ; more");
+    let built = task.build().unwrap();
+    let timed = Show(&built, &built.goal).effect(&built.timed[0].effect);
+    assert_eq!(timed, format!("(and (assign (f a) {}) (not (p)))", 1.0 / 3.0));
+    let numbers = built.numbers.unwrap();
+    assert_eq!(Vec::from_iter(numbers.values.into_values()), [-1e-300]);
+    assert!(numbers.metric.unwrap().is_maximized);
+    let error = task.value("f", &["a"], f64::NAN).build().unwrap_err();
+    assert_eq!(error.message(), "expected a number, found `nan`");
+}

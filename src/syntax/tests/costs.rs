@@ -59,7 +59,7 @@ fn a_guard_has_the_shape_of_its_effect_and_is_left_out_where_it_always_holds() {
 fn a_function_that_nothing_reads_may_have_any_value() {
     let unread = "(= (fee a) -3) (= (fee b) 1e30) (= (owner a) b)";
     assert_eq!(task(TOLL, unread).unwrap().1, []);
-    assert!(task("(increase (total-cost) (fee ?x))", unread).is_err());
+    assert!(task("(increase (total-cost) (fee ?x))", unread).unwrap().0.numbers.is_some());
     assert!(task("", "(= (fee a) much)").is_err());
 }
 

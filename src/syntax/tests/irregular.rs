@@ -42,7 +42,7 @@ fn without_predicates_each_is_declared_by_its_use() {
     };
     assert!(bare("(forall (?y) (when (not (p ?y)) (q ?x ?y)))").is_ok());
     assert!(bare("(and (p ?x) (p))").unwrap_err().message().contains("takes 1 argument"));
-    assert!(bare("(assign fuel 1)").unwrap_err().message().contains("numeric fluents"));
+    assert!(bare("(assign fuel 1)").unwrap_err().message().contains("unknown function `fuel`"));
 }
 
 #[test]

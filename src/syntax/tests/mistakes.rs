@@ -95,27 +95,16 @@ fn each_missing_feature_is_named() {
     };
     let problem = |text| ("(:domain post)", format!("(:domain post) {text}"));
     for ((old, new), feature) in [
-        (section("(:durative-action wait)"), "durative actions"),
         (section("(:process leak)"), "processes"),
         (section("(:method m)"), "hierarchical"),
         (
             section("(:functions (base) - town) (:action go :precondition (= (base) depot))"),
             "object fluents",
         ),
-        (effect("(increase (fuel) 1)"), "numeric fluents"),
-        (effect("(decrease (total-cost) 1)"), "numeric fluents"),
-        (effect("(increase (total-cost) (* 2 (fuel)))"), "numeric fluents"),
-        (effect("(increase (total-cost) -1)"), "negative costs"),
         (effect("(oneof (open) (and))"), "nondeterministic"),
         (effect("(probabilistic 0.5 (open))"), "probabilistic"),
-        (needs("(> (fuel) 0)"), "numeric fluents"),
-        (needs("(= 0 (fuel))"), "numeric fluents"),
-        (needs("(= 0 fuel)"), "numeric fluents"),
         (needs("(preference p (open))"), "preferences"),
-        (problem("(:init (at 10 (open)))"), "timed initial literals"),
         (problem("(:constraints (always (open)))"), "constraints"),
-        (problem("(:metric minimize (total-time))"), "metrics"),
-        (problem("(:metric maximize (total-cost))"), "metrics"),
     ] {
         let error = spoiled(old, &new).unwrap_err();
         assert!(error.kind() == Unsupported && error.message().contains(feature), "{error}");

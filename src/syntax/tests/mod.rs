@@ -8,11 +8,15 @@ mod facts;
 mod irregular;
 mod limits;
 mod mistakes;
+mod numbers;
 mod pddl;
 mod sloppy;
+mod time;
 mod ucpop;
 
-use crate::task::{Condition, Cost, Effect, ObjectSet, Operator, Task, Term, VariableId};
+use crate::task::{
+    Condition, Cost, Earlier, Effect, Expression, ObjectSet, Operator, Task, Term, VariableId,
+};
 use crate::{Diagnostic, Reader, Source};
 
 /// A clean task, which tests spoil in one way at a time.
@@ -103,10 +107,17 @@ impl Show<'_> {
             Condition::Or(parts) => all("or", parts),
             Condition::Exists(ids, body) => self.binder("exists", ids, self.condition(body)),
             Condition::Forall(ids, body) => self.binder("forall", ids, self.condition(body)),
-            Condition::Compare(_) | Condition::Earlier(..) => {
-                unreachable!("the task has no numbers or time")
+            Condition::Compare(it) => {
+                let (left, right) = (self.expression(&it.left), self.expression(&it.right));
+                format!("[{} {left} {right}]", it.comparator)
             }
+            Condition::Earlier(Earlier::AtStart, body) => list("at-start", [self.condition(body)]),
+            Condition::Earlier(Earlier::OverAll, body) => list("over-all", [self.condition(body)]),
         }
+    }
+
+    fn expression(&self, expression: &Expression) -> String {
+        self.0.expression_text(expression, &|term| self.term(&term).leak())
     }
 
     fn effect(&self, effect: &Effect) -> String {
@@ -122,7 +133,10 @@ impl Show<'_> {
                 list("when", [self.condition(condition), self.effect(body)])
             }
             Effect::Forall(ids, body) => self.binder("forall", ids, self.effect(body)),
-            Effect::Update(_) => unreachable!("the task has no numbers or time"),
+            Effect::Update(it) => {
+                let fluent = self.expression(&Expression::Function(it.fluent.clone()));
+                list(&it.assignment.to_string(), [fluent, self.expression(&it.value)])
+            }
         }
     }
 }

@@ -8,6 +8,12 @@ use zpop::{Diagnostic, Options, Preset, Reader, Source, Task, Technique};
 pub static TASK: LazyLock<Task> =
     LazyLock::new(|| Task::parse(&[include_str!("../seeds/pddl/post.pddl")]).unwrap());
 
+/// One with numbers, and one with time.
+pub static NUMERIC_TASKS: LazyLock<[Task; 2]> = LazyLock::new(|| {
+    [include_str!("../seeds/pddl/numbers.pddl"), include_str!("../seeds/pddl/time.pddl")]
+        .map(|text| Task::parse(&[text]).unwrap())
+});
+
 /// A diagnostic must name its cause, and be safe to print on a terminal.
 pub fn check(diagnostic: &Diagnostic) {
     assert!(!diagnostic.message().is_empty());

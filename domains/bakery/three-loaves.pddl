@@ -1,0 +1,12 @@
+; The loaves need 2 kg. The two small sacks give that for 5, and the large one for 6.
+(define (problem three-loaves)
+  (:domain bakery)
+  (:objects small1 small2 large - sack baguette rye - bread)
+  (:init (= (flour) 0) (= (spent) 0)
+         (= (weight small1) 1) (= (price small1) 2.5)
+         (= (weight small2) 1) (= (price small2) 2.5)
+         (= (weight large) 3) (= (price large) 6)
+         (= (needs baguette) 0.6) (= (loaves baguette) 0)
+         (= (needs rye) 0.8) (= (loaves rye) 0))
+  (:goal (and (>= (loaves baguette) 2) (>= (loaves rye) 1)))
+  (:metric minimize (spent)))
