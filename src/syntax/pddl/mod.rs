@@ -75,7 +75,7 @@ fn as_written(
     let goal = goal::read(problem, &sections.goals, &declared)?;
     let axioms = derived::axioms(operators.iter().chain([&goal]), &declared)?;
     let metric = goal::metric(&sections.metrics, &declared)?;
-    let Start { atoms, values, timed } = start::read(&sections.init, &declared)?;
+    let Start { atoms, values, timed, second_value } = start::read(&sections.init, &declared)?;
     let mut task = Task {
         domain: domain.name.text.to_owned(),
         problem: problem.name.text.to_owned(),
@@ -93,6 +93,14 @@ fn as_written(
         ..Task::default()
     };
     settle_numbers(&mut task, idle, &actions, &declared)?;
+    // Published numeric tasks do this, and VAL takes the later value. A cost has no such excuse.
+    if let Some((span, before)) = second_value {
+        let message = format!("this already has the value {before}");
+        if task.numbers.is_none() {
+            return Err(span.error(message));
+        }
+        log.warn(span, format!("{message}; wherever `:init` gives two, the later counts"));
+    }
 
     let Declarations { universe, relations, .. } = declared;
     Ok(Task {

@@ -6,7 +6,7 @@ use super::durative::is_timed;
 use super::functions::{as_call, number};
 use super::relations::Meaning;
 use super::timed::Timetable;
-use crate::syntax::note::Result;
+use crate::syntax::note::{Result, Span};
 use crate::syntax::sexp::{Form, Sexp};
 use crate::task::{FunctionId, GroundAtom, ObjectId, Term, TimedEffect};
 use hashbrown::HashTable;
@@ -17,6 +17,8 @@ pub(super) struct Start {
     pub atoms: Vec<GroundAtom>,
     pub values: FxHashMap<(FunctionId, Vec<ObjectId>), f64>,
     pub timed: Vec<TimedEffect>,
+    /// The first place that gives a fluent another value, and the value that it had.
+    pub second_value: Option<(Span, f64)>,
 }
 
 struct StartReader<'d, 'a> {
@@ -26,6 +28,7 @@ struct StartReader<'d, 'a> {
     listed: HashTable<u32>,
     denied: FxHashSet<GroundAtom>,
     values: FxHashMap<(FunctionId, Vec<ObjectId>), f64>,
+    second_value: Option<(Span, f64)>,
     timetable: Timetable,
 }
 
@@ -41,14 +44,15 @@ pub(super) fn read<'a>(sections: &[Form<'a>], declared: &Declarations<'a>) -> Re
         listed: HashTable::with_capacity(count),
         denied: FxHashSet::default(),
         values: FxHashMap::default(),
+        second_value: None,
         timetable: Timetable::default(),
     };
     sections.iter().try_for_each(|section| start.read(section.args))?;
-    let StartReader { scope, atoms, mut values, timetable, .. } = start;
+    let StartReader { scope, atoms, mut values, second_value, timetable, .. } = start;
     if let Some(total_cost) = declared.functions.total_cost() {
         values.entry((total_cost, Vec::new())).or_insert(0.0);
     }
-    Ok(Start { atoms, values, timed: timetable.finish(&scope)? })
+    Ok(Start { atoms, values, timed: timetable.finish(&scope)?, second_value })
 }
 
 impl<'a> StartReader<'_, 'a> {
@@ -114,12 +118,11 @@ impl<'a> StartReader<'_, 'a> {
             return if is_sound { Ok(()) } else { self.scope.constant(value).map(drop) };
         }
         let value = self.scope.constant(value)?;
-        match self.values.insert((function.id, args), value) {
-            Some(before) if before != value => {
-                Err(form.span.error(format!("this already has the value {before}")))
-            }
-            _ => Ok(()),
+        let before = self.values.insert((function.id, args), value);
+        if let Some(before) = before.filter(|&before| before != value) {
+            self.second_value.get_or_insert((form.span, before));
         }
+        Ok(())
     }
 }
 

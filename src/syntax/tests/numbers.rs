@@ -146,6 +146,7 @@ fn a_rule_is_written_out_unless_a_negation_could_meet_an_undefined_value() {
 fn irregular_values_are_read_with_a_warning() {
     for (init, warning) in [
         ("(= (fuel) (- 4))", "should give a plain number"),
+        ("(= (fuel) 1) (= fuel -4)", "already has the value 1"),
         ("(= (fuel) (-4))", "needs no parentheses"),
         ("(= (fuel) -4) (= (spare a) 1)", "function `spare` is not declared"),
     ] {
@@ -191,7 +192,7 @@ fn each_mistake_is_named_on_its_line() {
         (does("(increase (fuel))"), 2, "`increase` takes 2 arguments, not 1"),
         (start("(= (fuel) much)"), 3, "expected a number, found `much`"),
         (start("(= (fuel) (load a))"), 3, "expected a number"),
-        (start("(= (fuel) 1) (= fuel 2)"), 3, "already has the value 1"),
+        (task(":effect (increase total-cost fuel)", "(= fuel 1) (= fuel 2)", ""), 3, "already has"),
         (start("(= (feul) 1)"), 3, "did you mean `fuel`?"),
         (metric("minimise (fuel)"), 3, "expected `minimize` or `maximize`"),
         (metric("minimize (load ?x)"), 3, "unknown variable"),
