@@ -5,7 +5,7 @@
 
 use super::support::{Environment, Evaluator};
 use super::table::Question;
-use super::truth::{DerivedId, Reason, Since, Truth};
+use super::truth::{DerivedId, Premise, Since, Truth};
 use crate::limits::Stop;
 use crate::task::{Condition, GroundAtom};
 
@@ -80,7 +80,7 @@ impl Evaluator<'_> {
                 it.derived.guards.insert(key, proof);
             }
             let Some((since, id)) = it.derived.guards[&key] else { return Ok(Truth::Fails) };
-            it.support.push(Reason::Derived(id));
+            it.support.push(Premise::Derived(id));
             Ok(Truth::Holds(since))
         })
     }
@@ -96,7 +96,17 @@ impl Evaluator<'_> {
         }
         match &entry.derivation {
             Some((_, reasons)) => self.support.extend(reasons),
-            None => _ = self.settled(|it| it.prove_by_rules(id, false))?,
+            None => {
+                // A rule also fails to apply if a comparison in it has no value.
+                if self.settled(|it| it.prove_by_rules(id, false))? == Truth::Fails {
+                    self.settled(|it| {
+                        it.accepts_undefined = true;
+                        let truth = it.prove_by_rules(id, false);
+                        it.accepts_undefined = false;
+                        truth
+                    })?;
+                }
+            }
         }
         Ok(())
     }

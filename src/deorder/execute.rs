@@ -8,17 +8,18 @@ use crate::limits::Stop;
 use crate::solution::CompleteStep;
 use crate::task::{GroundAtom, PredicateId, Task, Term, VariableId};
 use rustc_hash::FxHashSet;
-use std::cell::LazyCell;
 
+/// A universal effect can change millions of atoms. It passes over those that are not `tested`.
 pub(super) fn run(
     evaluator: &mut Evaluator,
-    steps: &[CompleteStep],
     clauses: &Clauses,
+    tested: impl Fn(&GroundAtom) -> bool,
 ) -> Result<(), Stop> {
-    let task = evaluator.task;
-    let tested = LazyCell::new(|| Observed::new(task, steps));
-    for (time, step) in steps.iter().enumerate() {
+    for (time, step) in evaluator.steps.iter().enumerate() {
         evaluator.enter(time);
+        if evaluator.task.numbers.is_some() {
+            evaluator.update(step.effect)?;
+        }
         // Adds go last, so that they win. Conditions see none of it, as they look only at the past.
         for adds in [false, true] {
             for clause in clauses.of(step) {
@@ -27,8 +28,7 @@ pub(super) fn run(
                         != Truth::Fails
                 {
                     evaluator.support.clear();
-                    // A universal effect can add millions of atoms that nothing ever looks at.
-                    let matters = |atom: &_| clause.variables.is_empty() || tested.contains(atom);
+                    let matters = |atom: &_| clause.variables.is_empty() || tested(atom);
                     evaluator.settled(|it| it.apply(clause, &clause.variables, adds, &matters))?;
                 }
             }
@@ -52,9 +52,12 @@ impl Evaluator<'_> {
             if let Truth::Holds(_) = self.quantify(true, &[], &clause.conditions, true)? {
                 for (atom, _) in clause.literals.iter().filter(|literal| literal.1 == adds) {
                     self.ground(atom);
-                    if self.history.at(&self.atom, self.time + 1).0 != adds && matters(&self.atom) {
+                    let changes = || self.history.at(&self.atom, self.time + 1).0 != adds;
+                    if (self.writes.is_some() || changes()) && matters(&self.atom) {
                         let atom = self.history.intern(&self.atom);
-                        self.history.set(AtomValue { atom, positive: adds }, self.time);
+                        let literal = AtomValue { atom, positive: adds };
+                        self.history.set(literal, self.time);
+                        self.writes.iter_mut().for_each(|it| it.push((self.time, literal)));
                     }
                 }
             }
@@ -75,14 +78,14 @@ impl Evaluator<'_> {
 
 /// All the atoms that the plan's conditions may test, and some more.
 #[derive(Default)]
-struct Observed {
+pub(super) struct Observed {
     atoms: FxHashSet<GroundAtom>,
     /// Those that an axiom tests, or a condition with a quantified variable.
     whole_predicates: FxHashSet<PredicateId>,
 }
 
 impl Observed {
-    fn new(task: &Task, steps: &[CompleteStep]) -> Self {
+    pub fn new(task: &Task, steps: &[CompleteStep]) -> Self {
         let mut tested = Self::default();
         for rule in task.axioms.rules() {
             rule.body
@@ -106,7 +109,7 @@ impl Observed {
         tested
     }
 
-    fn contains(&self, atom: &GroundAtom) -> bool {
+    pub fn contains(&self, atom: &GroundAtom) -> bool {
         self.whole_predicates.contains(&atom.predicate) || self.atoms.contains(atom)
     }
 }

@@ -27,6 +27,11 @@ impl Timeline {
         let earlier = &self.changes[..self.changes.partition_point(|&step| step < time)];
         (self.starts_true == earlier.len().is_multiple_of(2), earlier.last().copied())
     }
+
+    /// The first step that changes the value which the atom has at a time.
+    pub fn next_change(&self, time: usize) -> Option<usize> {
+        self.changes.get(self.changes.partition_point(|&step| step < time)).copied()
+    }
 }
 
 pub(super) struct History<'a> {
@@ -48,8 +53,12 @@ impl<'a> History<'a> {
         }
     }
 
+    pub fn id(&self, atom: &GroundAtom) -> Option<AtomId> {
+        self.ids.get(atom).copied()
+    }
+
     pub fn intern(&mut self, atom: &GroundAtom) -> AtomId {
-        self.ids.get(atom).copied().unwrap_or_else(|| {
+        self.id(atom).unwrap_or_else(|| {
             let starts_true = self.start.contains(atom);
             self.ids.insert(atom.clone(), self.timelines.len());
             self.timelines.push(Timeline { atom: atom.clone(), starts_true, changes: Vec::new() });

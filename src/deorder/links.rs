@@ -6,11 +6,11 @@
 
 use super::clause::{Clauses, EffectClause};
 use super::history::AtomValue;
+use super::numeric::Reading;
 use super::support::Evaluator;
-use super::truth::{Reason, Since, Truth};
+use super::truth::{Premise, Since, Truth};
 use super::writers::StepEffect;
 use crate::limits::Stop;
-use crate::solution::CompleteStep;
 use crate::task::{Term, VariableId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BinaryHeap;
@@ -27,7 +27,7 @@ pub(super) struct Protected {
 /// What must be so of one step in every order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Duty {
-    /// Its precondition holds, and it costs what it did.
+    /// Its precondition holds, and it does to numbers what it did.
     Run,
     /// It makes the protected literal of this index true.
     Produce(usize),
@@ -50,11 +50,8 @@ struct Linker<'e, 'a> {
     sole_consumers: Vec<Option<usize>>,
 }
 
-pub(super) fn find(
-    evaluator: &mut Evaluator,
-    steps: &[CompleteStep],
-    clauses: &Clauses,
-) -> Result<Vec<Protected>, Stop> {
+pub(super) fn find(evaluator: &mut Evaluator, clauses: &Clauses) -> Result<Vec<Protected>, Stop> {
+    let steps = evaluator.steps;
     let mut linker = Linker {
         evaluator,
         protected: Vec::new(),
@@ -68,7 +65,7 @@ pub(super) fn find(
         linker.evaluator.poller.tick()?;
         linker.evaluator.enter(time);
         match duty {
-            Duty::Run => linker.run(steps.get(time), clauses)?,
+            Duty::Run => linker.run(clauses)?,
             Duty::Produce(place) => linker.produce(place)?,
             Duty::Spare(place) => linker.spare(place)?,
         }
@@ -83,12 +80,12 @@ pub(super) fn find(
 }
 
 impl<'a> Linker<'_, 'a> {
-    fn run(&mut self, step: Option<&CompleteStep>, clauses: &Clauses) -> Result<(), Stop> {
-        let task = self.evaluator.task;
-        let operator = step.map_or(&task.goal, |step| task.operator(step.operator));
-        self.evaluator.settled(|it| it.prove(&operator.precondition, true))?;
-        for clause in step.map_or(&[][..], |step| clauses.of(step)) {
-            if clause.has_cost && clause.is_conditional() {
+    fn run(&mut self, clauses: &Clauses) -> Result<(), Stop> {
+        let (steps, time) = (self.evaluator.steps, self.evaluator.time);
+        let condition = self.evaluator.occurrence(time).condition;
+        self.evaluator.settled(|it| it.prove(condition, true))?;
+        for clause in steps.get(time).map_or(&[][..], |step| clauses.of(step)) {
+            if clause.is_pinned && clause.is_conditional() {
                 self.evaluator.settled(|it| match it.prove_guards(&clause.guards, true)? {
                     Truth::Fails => it.prove_guards(&clause.guards, false).map(drop),
                     _ => it.pin(clause, &clause.variables),
@@ -137,10 +134,16 @@ impl<'a> Linker<'_, 'a> {
         while let Some(reason) = self.evaluator.support.pop() {
             self.evaluator.poller.tick()?;
             match reason {
-                Reason::Derived(id) => self.evaluator.explain(id)?,
+                Premise::Derived(id) => self.evaluator.explain(id)?,
+                Premise::Numbers(index) => {
+                    let requirement = self.evaluator.requirements[index].take();
+                    let reading =
+                        requirement.map(|requirement| Reading { step: time, requirement });
+                    self.evaluator.readings.extend(reading);
+                }
                 // An effect that can never fire is no threat, and nobody asks why.
-                Reason::Constant(_) if matches!(duty, Duty::Spare(_)) => {}
-                Reason::Constant(literal) | Reason::Fluent(literal) => self.link(literal, time),
+                Premise::Constant(_) if matches!(duty, Duty::Spare(_)) => {}
+                Premise::Constant(literal) | Premise::Fluent(literal) => self.link(literal, time),
             }
         }
         Ok(())

@@ -6,6 +6,7 @@
 //! 3. [`links`] gives each such literal its earliest safe producer, and does the same for the
 //!    conditions of the effects that must fire, or must not, for those links to hold.
 //! 4. [`orderings`] keeps each step that undoes a linked literal on the side where it stood.
+//! 5. [`numeric`] orders the steps that change a fluent against those that read it.
 //!
 //! Every order of the result works, by induction over that order: while the links so far have held,
 //! each effect that bears on a link has done what it did in the sequence.
@@ -13,23 +14,36 @@
 //! Only the plan's own steps are instantiated, and nothing here is shared with the validator.
 
 mod clause;
+mod compare;
 mod derived;
 mod execute;
 mod history;
 mod links;
+mod mentions;
+mod numeric;
+mod occurrence;
 mod orderings;
 mod possible;
 mod support;
 mod table;
+mod temporal;
 mod truth;
 mod writers;
 
+pub(crate) use temporal::deorder_schedule;
+
 use crate::limits::{Budget, Poller, Stop};
-use crate::solution::{CompletePlan, CompleteStep};
-use crate::solution::{Created, Invalid, Plan};
+use crate::solution::{
+    CompletePlan, CompleteStep, Created, Invalid, Moment, Plan, Reason, ReasonKind, TimePoint,
+};
 use crate::task::Task;
 use clause::Clauses;
-use support::Evaluator;
+use execute::Observed;
+use mentions::{Mentions, Quantity};
+use numeric::Course;
+use occurrence::Occurrence;
+use std::cell::LazyCell;
+use support::{Environment, Evaluator};
 use writers::Writers;
 
 /// The same steps, with causal links and only the orderings that those need.
@@ -52,17 +66,55 @@ fn deorder_creating(
     budget: &Budget,
 ) -> Result<CompletePlan, Stop> {
     let budget = budget.with_room_to_double();
-    let clauses = Clauses::new(task, &steps);
-    let writers = Writers::new(task, &steps, &clauses, &budget)?;
-    let mut evaluator = Evaluator::new(task, &steps, created, &writers, &budget);
-    execute::run(&mut evaluator, &steps, &clauses)?;
-    let protected = links::find(&mut evaluator, &steps, &clauses)?;
+    let mut occurrences = Vec::new();
+    budget.reserve(&mut occurrences, steps.len())?;
+    occurrences.extend(steps.iter().map(|step| Occurrence::of_step(task, step)));
+    let clauses = Clauses::new(&occurrences);
+    let writers = Writers::new(task, &occurrences, &clauses, &budget)?;
+    let mut evaluator = Evaluator::new(task, &occurrences, created, &writers, &budget);
+    let observed = LazyCell::new(|| Observed::new(task, &steps));
+    execute::run(&mut evaluator, &clauses, |atom| observed.contains(atom))?;
+    let protected = links::find(&mut evaluator, &clauses)?;
     let (mut plan, mut poller) = (CompletePlan::default(), Poller::new(&budget));
     for literal in protected {
         orderings::add(&mut plan, &literal, &evaluator.history, steps.len(), &mut poller)?;
     }
+    if task.numbers.is_some() {
+        keep_defined(&mut plan, &mut evaluator)?;
+        let Evaluator { courses, readings, .. } = &mut evaluator;
+        numeric::order(&mut plan, steps.len(), courses, std::mem::take(readings), &budget)?;
+    }
     let created = created.iter().map(|object| object.placeholder).collect();
     Ok(CompletePlan { steps, created, ..plan })
+}
+
+/// Keeps each step after the first assignment of any fluent that it mentions. VAL refuses to
+/// evaluate an undefined fluent, even in a part of a disjunction that does not matter.
+fn keep_defined(plan: &mut CompletePlan, evaluator: &mut Evaluator) -> Result<(), Stop> {
+    let Evaluator { task, history, courses, steps, poller, .. } = evaluator;
+    let definer =
+        |course: &Course| course.changes.first().filter(|_| course.initial.is_none()).copied();
+    if courses.all.iter().all(|course| definer(course).is_none()) {
+        return Ok(());
+    }
+    let mut mentions = Mentions::new(task, history, courses);
+    for (time, step) in steps.iter().enumerate() {
+        let scope = Environment::new(step.variables, step.args);
+        mentions.condition(step.condition, &scope);
+        mentions.guards(step, &scope);
+        for quantity in mentions.take(poller)? {
+            if let Quantity::Fluent(id) = quantity
+                && let Some(first) = definer(&courses.all[id]).filter(|it| it.step < time)
+            {
+                let [earlier, later] =
+                    [first.step, time].map(|it| Moment::Step(TimePoint::start(it)));
+                let (kind, subject) = (ReasonKind::Feeds, courses.text(id));
+                plan.orderings.push((first.step, time));
+                plan.reasons.push(Reason { earlier, later, kind, subject });
+            }
+        }
+    }
+    Ok(())
 }
 
 impl Plan {

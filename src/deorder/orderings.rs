@@ -16,6 +16,12 @@ const MOST_ORDERINGS: usize = 1 << 18;
 /// A round is small if one of its two groups has no more steps than this.
 const SMALL_GROUP: usize = 4;
 
+/// Whether each step of one group can be ordered before each of another, in a plan that has so many
+/// orderings already.
+pub(super) fn pairs_fit(earlier: usize, later: usize, orderings: usize) -> bool {
+    earlier.min(later) <= SMALL_GROUP || orderings + earlier * later <= MOST_ORDERINGS
+}
+
 pub(super) fn add(
     plan: &mut CompletePlan,
     Protected { literal, consumers, threats }: &Protected,
@@ -63,8 +69,7 @@ fn promote(
     threats: &[usize],
     poller: &mut Poller,
 ) -> Result<(), Stop> {
-    let fits = consumers.len().min(threats.len()) <= SMALL_GROUP
-        || plan.orderings.len() + consumers.len() * threats.len() <= MOST_ORDERINGS;
+    let fits = pairs_fit(consumers.len(), threats.len(), plan.orderings.len());
     let (direct, behind_first) = threats.split_at(if fits { threats.len() } else { 1 });
     for &threat in direct {
         for (&consumer, link) in consumers.iter().zip(first_link..) {

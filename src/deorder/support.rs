@@ -4,14 +4,15 @@
 //! orders the fewest steps.
 
 use super::history::{AtomValue, History};
+use super::numeric::{Courses, Reading, Requirement};
+use super::occurrence::Occurrence;
 use super::possible::Possible;
 use super::table::DerivedTable;
-use super::truth::{Reason, Since, Truth};
+use super::truth::{Premise, Since, Truth};
 use super::writers::Writers;
 use crate::limits::{Budget, Poller, Stop};
-use crate::solution::CompleteStep;
 use crate::solution::Created;
-use crate::task::{Atom, Condition, GroundAtom, ObjectId, Task, Term, Variable, VariableId};
+use crate::task::{Atom, Condition, GroundAtom, ObjectId, Task, Term, Time, Variable, VariableId};
 
 /// How many true parts of a disjunction are compared. An `exists` can have millions.
 const MOST_ALTERNATIVES: usize = 8;
@@ -36,7 +37,7 @@ impl<'a> Environment<'a> {
         Self { variables, binding: binding.collect() }
     }
 
-    fn object(&self, term: &Term) -> Option<ObjectId> {
+    pub fn object(&self, term: &Term) -> Option<ObjectId> {
         match *term {
             Term::Object(object) => Some(object),
             Term::Variable(variable) => self.binding[variable.index()],
@@ -52,12 +53,23 @@ pub(super) struct Evaluator<'a> {
     pub poller: Poller,
     pub time: usize,
     pub scope: Environment<'a>,
-    pub support: Vec<Reason>,
+    pub support: Vec<Premise>,
     /// The atom that [`Self::ground`] made last.
     pub atom: GroundAtom,
     /// How many universal quantifiers and axioms are around the condition in hand.
     pub generality: usize,
-    steps: &'a [CompleteStep],
+    pub steps: &'a [Occurrence<'a>],
+    pub courses: Courses<'a>,
+    /// What the comparisons in the support call for. Each is taken out when it is relied on.
+    pub requirements: Vec<Option<Requirement>>,
+    /// The requirements that steps rely on.
+    pub readings: Vec<Reading>,
+    /// What `?duration` stands for.
+    pub duration: Time,
+    /// Whether a comparison without a value will do, in place of one that has the value asked for.
+    pub accepts_undefined: bool,
+    /// If set, it gets every add and delete that fires, even one that changes nothing.
+    pub writes: Option<Vec<(usize, AtomValue)>>,
     created: &'a [Created],
     possible: Option<Possible<'a>>,
     /// Set while a quantifier asks what is known before its variables are bound.
@@ -69,7 +81,7 @@ pub(super) struct Evaluator<'a> {
 impl<'a> Evaluator<'a> {
     pub fn new(
         task: &'a Task,
-        steps: &'a [CompleteStep],
+        steps: &'a [Occurrence<'a>],
         created: &'a [Created],
         writers: &'a Writers<'a>,
         budget: &Budget,
@@ -86,6 +98,12 @@ impl<'a> Evaluator<'a> {
             atom: GroundAtom { predicate: Default::default(), args: Vec::new() },
             generality: 0,
             steps,
+            courses: Courses::new(task, steps),
+            requirements: Vec::new(),
+            readings: Vec::new(),
+            duration: Time::ZERO,
+            accepts_undefined: false,
+            writes: None,
             created,
             possible: None,
             probing: false,
@@ -95,16 +113,37 @@ impl<'a> Evaluator<'a> {
 
     /// Moves to the time of a step, or of the goal, and binds its parameters.
     pub fn enter(&mut self, time: usize) {
-        if time == self.time {
-            return;
+        if time != self.time {
+            self.enter_as(time, &self.occurrence(time));
         }
-        (self.time, self.derived) = (time, DerivedTable::default());
-        self.scope = match self.steps.get(time) {
-            Some(step) => {
-                Environment::new(&self.task.operator(step.operator).variables, &step.args)
+    }
+
+    /// Moves to any time afresh, to evaluate the conditions of `owner` there.
+    pub fn enter_as(&mut self, time: usize, owner: &Occurrence<'a>) {
+        (self.time, self.derived, self.duration) = (time, DerivedTable::default(), owner.duration);
+        self.scope = Environment::new(owner.variables, owner.args);
+        self.requirements.clear();
+    }
+
+    /// The step at a time, or the goal.
+    pub fn occurrence(&self, time: usize) -> Occurrence<'a> {
+        self.steps.get(time).copied().unwrap_or_else(|| Occurrence::of_goal(self.task))
+    }
+
+    /// Empties the support into the literals and the requirements that it comes down to.
+    pub fn take_support(&mut self) -> Result<(Vec<AtomValue>, Vec<Requirement>), Stop> {
+        let (mut literals, mut requirements) = (Vec::new(), Vec::new());
+        while let Some(premise) = self.support.pop() {
+            self.poller.tick()?;
+            match premise {
+                Premise::Derived(id) => self.explain(id)?,
+                Premise::Numbers(index) => requirements.extend(self.requirements[index].take()),
+                Premise::Constant(literal) | Premise::Fluent(literal) => literals.push(literal),
             }
-            None => Environment::new(&self.task.goal.variables, &[]),
-        };
+        }
+        literals.sort_unstable_by_key(|literal| literal.atom);
+        literals.dedup();
+        Ok((literals, requirements))
     }
 
     /// Whether a condition has `value`.
@@ -136,9 +175,8 @@ impl<'a> Evaluator<'a> {
             Condition::Exists(variables, body) => {
                 self.quantify(!value, variables, &[body], value)?
             }
-            Condition::Compare(_) | Condition::Earlier(..) => {
-                unreachable!("the task has no numbers or time")
-            }
+            Condition::Compare(comparison) => self.prove_comparison(comparison, value),
+            Condition::Earlier(when, inner) => self.prove_earlier(*when, inner, value)?,
         })
     }
 
@@ -230,7 +268,7 @@ impl<'a> Evaluator<'a> {
         if let Some(stratum) = self.task.axioms.stratum(self.atom.predicate) {
             let (truth, id) = self.derived.ask(&self.atom, stratum, value);
             if matches!(truth, Truth::Holds(_)) {
-                self.support.push(Reason::Derived(id));
+                self.support.push(Premise::Derived(id));
             }
             return truth;
         }
@@ -247,7 +285,7 @@ impl<'a> Evaluator<'a> {
         let is_shown = self.generality == 0 || value && self.time == self.steps.len();
         if since != Since::Always || is_shown {
             let literal = AtomValue { atom: self.history.intern(&self.atom), positive: value };
-            let reason = if since == Since::Always { Reason::Constant } else { Reason::Fluent };
+            let reason = if since == Since::Always { Premise::Constant } else { Premise::Fluent };
             self.support.push(reason(literal));
         }
         Truth::Holds(since)

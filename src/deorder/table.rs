@@ -1,6 +1,6 @@
 //! The derived atoms that have been asked about at one time of the sequence.
 
-use super::truth::{DerivedId, Reason, Since, Truth};
+use super::truth::{DerivedId, Premise, Since, Truth};
 use crate::task::{Condition, GroundAtom};
 use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
@@ -12,7 +12,7 @@ pub(super) struct Question {
     pub atom: Option<GroundAtom>,
     pub stratum: usize,
     /// Set when the atom is found true, from atoms that were found true before it.
-    pub derivation: Option<(Since, Vec<Reason>)>,
+    pub derivation: Option<(Since, Vec<Premise>)>,
     /// The atoms to try again if this one is found true.
     pub waiting: Vec<DerivedId>,
     pub is_queued: bool,

@@ -25,11 +25,13 @@ pub(super) enum Truth {
 
 /// One of the things that a condition rests on.
 #[derive(Clone, Copy)]
-pub(super) enum Reason {
+pub(super) enum Premise {
     /// A literal that needs a protected link.
     Fluent(AtomValue),
     /// A literal that no step could make false. Its link is only there to be read.
     Constant(AtomValue),
     /// The value that a derived atom has, which has reasons of its own.
     Derived(DerivedId),
+    /// The evaluator's requirement of this index.
+    Numbers(usize),
 }

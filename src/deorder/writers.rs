@@ -4,8 +4,8 @@
 //! matched with it.
 
 use super::clause::{Clauses, EffectClause};
+use super::occurrence::Occurrence;
 use crate::limits::{Budget, Poller, Stop};
-use crate::solution::CompleteStep;
 use crate::task::{Atom, GroundAtom, ObjectId, PredicateId, Task, Term};
 use rustc_hash::FxHashMap;
 
@@ -36,7 +36,7 @@ pub(super) struct Writers<'a> {
 impl<'a> Writers<'a> {
     pub fn new(
         task: &Task,
-        steps: &[CompleteStep],
+        steps: &[Occurrence],
         clauses: &'a Clauses<'a>,
         budget: &Budget,
     ) -> Result<Self, Stop> {
@@ -45,7 +45,7 @@ impl<'a> Writers<'a> {
             by_pattern: FxHashMap::default(),
             shapes: vec![Vec::new(); task.predicates.len()],
         });
-        for (step, CompleteStep { args, .. }) in steps.iter().enumerate() {
+        for (step, Occurrence { args, .. }) in steps.iter().enumerate() {
             let object = |term: &Term| match *term {
                 Term::Object(object) => object,
                 Term::Variable(variable) => args.get(variable.index()).copied().unwrap_or(ANY),

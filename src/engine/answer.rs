@@ -4,7 +4,7 @@
 //! an engine that gave up cannot be mistaken for one that has shown that there is no plan.
 
 use crate::limits::{Abandoned, Stop};
-use crate::solution::{CompletePlan, CompleteStep};
+use crate::solution::{CompletePlan, CompleteStep, ScheduledStep};
 use std::fmt;
 
 #[derive(Debug)]
@@ -15,6 +15,8 @@ pub(crate) enum Answer {
     Plan(CompletePlan, FoundBy),
     /// A plan from a forward search. It is deordered once the engines have freed their memory.
     Sequence(Vec<CompleteStep>),
+    /// The same for a task with time: a valid schedule, in which steps may wait for no reason.
+    Schedule(Vec<ScheduledStep>),
     Proof(Proof),
     /// The engine has nothing more to try. That says nothing about the task.
     Retired(Retirement),

@@ -12,14 +12,14 @@ pub(crate) use applicability::Applicability;
 pub use options::{Options, Preset, Technique};
 pub use outcome::{Error, Outcome, Status};
 
-use crate::deorder::deorder;
+use crate::deorder::{deorder, deorder_schedule};
 use crate::engine::{
     Answer, BestPlan, Board, FoundBy, Limit, NoSearch, Objective, Proof, Retirement, Stats,
 };
 use crate::lifted::{self, Lifted};
 use crate::limits::{Budget, Stop, default_memory_limit, peak_resident_bytes};
 use crate::solution::Invalid;
-use crate::task::Task;
+use crate::task::{Task, Time};
 use std::borrow::Cow;
 use std::time::Instant;
 
@@ -123,7 +123,7 @@ fn conclude(
 fn check(
     answer: Answer,
     task: &Task,
-    _options: &Options,
+    options: &Options,
     board: &Board,
     budget: &Budget,
 ) -> Result<Result<(), Invalid>, Stop> {
@@ -131,6 +131,13 @@ fn check(
         Answer::Plan(plan, found_by) => (plan, found_by),
         Answer::Sequence(steps) => {
             (deorder(task, steps, &budget.with_overtime())?, FoundBy::Forward)
+        }
+        Answer::Schedule(steps) => {
+            let epsilon = Time::nearest(options.epsilon).unwrap_or(Time::DEFAULT_EPSILON);
+            match deorder_schedule(task, steps, epsilon, &budget.with_overtime())? {
+                Ok(plan) => (plan, FoundBy::Forward),
+                Err(invalid) => return Ok(Err(invalid)),
+            }
         }
         Answer::Paused | Answer::Proof(_) | Answer::Retired(_) => return Ok(Ok(())),
     };

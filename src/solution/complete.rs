@@ -30,6 +30,8 @@ pub(crate) struct CompleteTimes {
     /// By step.
     pub durations: Vec<Time>,
     pub constraints: Vec<Constraint>,
+    /// The constraints that the others imply only as long as no step overruns its duration.
+    pub safeguards: Vec<Constraint>,
     /// By link.
     pub link_points: Vec<LinkPoints>,
     /// How far apart happenings that interfere must be.

@@ -25,6 +25,7 @@ pub(crate) use {
     json::{FORMAT_VERSION, JsonPlan, serialize_cost},
     reason::{Moment, Reason, ReasonKind},
     render::{Picture, escape},
+    step_sets::{SharedSets, StepSet},
     times::{LinkPoints, Needed, Produced},
     validate::Created,
 };

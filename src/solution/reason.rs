@@ -37,6 +37,10 @@ pub(crate) enum Moment {
 pub(crate) enum ReasonKind {
     /// The earlier makes a condition of the later true, or adds to a fluent that it needs.
     Supports,
+    /// The earlier makes a condition true that the later's step needs `over all`.
+    Enables,
+    /// The later would undo a condition that the earlier's step needs `over all`.
+    Sustains,
     /// The later would undo a condition that the earlier needs.
     Protects,
     /// The earlier would undo a condition that the later provides.
@@ -47,6 +51,8 @@ pub(crate) enum ReasonKind {
     Overwrites,
     /// One changes an atom or a fluent that the other tests or changes, so they may not coincide.
     Interferes,
-    /// The goal needs the earlier, a timed effect, so the plan must last until then.
-    Outlasts,
+    /// Their order decides an effect that depends on a condition `over all`.
+    Decides,
+    /// It stands in for the very many orderings between the steps that use one atom or fluent.
+    Fences,
 }

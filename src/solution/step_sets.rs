@@ -12,14 +12,14 @@ type TrieNode = [u32; 8];
 
 /// The index of a node.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct StepSet(u32);
+pub(crate) struct StepSet(u32);
 
 impl StepSet {
     /// The node of all zeros, which is empty at every level.
     pub const EMPTY: Self = Self(0);
 }
 
-pub(super) struct SharedSets {
+pub(crate) struct SharedSets {
     nodes: Vec<TrieNode>,
     /// By node, how many steps are under it.
     lens: Vec<u32>,

@@ -1,0 +1,311 @@
+//! Supports the conditions that belong to no happening: those `over all`, and the goal.
+//!
+//! These interfere with nothing, so their constraints have no gap. An invariant may be true for one
+//! reason first and for another later. It is then covered in *legs*: what a leg rests on is there
+//! by the happening that ends the leg before, and stays up to the one that ends its own. Whenever
+//! those happenings come, each instant of the step lies in some leg.
+
+use super::access::{Access, Accesses};
+use super::demand::{Draft, Subject};
+use crate::deorder::history::AtomValue;
+use crate::deorder::mentions::Quantity;
+use crate::deorder::numeric::{CourseId, Courses, Leeway, Requirement, sources};
+use crate::deorder::occurrence::Occurrence;
+use crate::deorder::support::Evaluator;
+use crate::deorder::truth::Truth;
+use crate::limits::{Stop, capacity};
+use crate::solution::{Needed, ReasonKind};
+use crate::task::{Condition, Time};
+
+/// Invariants are weighed against each of this many changes of a fluent. If it has more, they keep
+/// their order, so that only the nearest need a constraint.
+const MOST_WEIGHED: u32 = 512;
+
+struct Protector<'p, 'a> {
+    evaluator: &'p mut Evaluator<'a>,
+    accesses: &'p Accesses,
+    draft: &'p mut Draft<'a>,
+    /// The fluents whose changes have been put in order.
+    queued: Vec<CourseId>,
+}
+
+/// A comparison that a leg rests on.
+struct Bound {
+    requirement: Requirement,
+    subject: Subject,
+    /// `None` if it holds whatever the order of increases and decreases.
+    leeway: Option<Leeway>,
+}
+
+pub(super) fn protect<'a>(
+    evaluator: &mut Evaluator<'a>,
+    accesses: &Accesses,
+    draft: &mut Draft<'a>,
+) -> Result<(), Stop> {
+    let chronicle = draft.chronicle;
+    let mut protector = Protector { evaluator, accesses, draft, queued: Vec::new() };
+    for step in 0..chronicle.steps.len() {
+        if let Some(durative) = chronicle.durative(step) {
+            protector.cover(step, &durative.invariant)?;
+        }
+    }
+    for (step, quantities) in &accesses.watches {
+        protector.freeze(*step, quantities)?;
+    }
+    protector.goal()
+}
+
+impl<'a> Protector<'_, 'a> {
+    /// What makes a condition true in the state at a place.
+    fn support(
+        &mut self,
+        condition: &Condition,
+        owner: &Occurrence<'a>,
+        place: usize,
+    ) -> Result<(Vec<AtomValue>, Vec<Requirement>), Stop> {
+        self.evaluator.enter_as(place, owner);
+        let truth = self.evaluator.settled(|it| it.prove(condition, true))?;
+        self.draft.is_valid &= matches!(truth, Truth::Holds(_));
+        self.evaluator.courses.divide();
+        self.evaluator.take_support()
+    }
+
+    fn cover(&mut self, step: usize, invariant: &Condition) -> Result<(), Stop> {
+        let chronicle = self.draft.chronicle;
+        let [start, end] = chronicle.spans[step];
+        let mut opening = start;
+        while chronicle.clock(opening) < chronicle.clock(end) {
+            let state = chronicle.after(chronicle.clock(opening));
+            let (literals, requirements) =
+                self.support(invariant, &chronicle.occurrences[start], state)?;
+            let is_inside = |place: &usize| chronicle.clock(*place) < chronicle.clock(end);
+            let timelines = &self.evaluator.history.timelines;
+            let breaks = literals.iter().filter_map(|it| timelines[it.atom].next_change(state));
+            let mut closing = breaks.filter(is_inside).min().unwrap_or(end);
+
+            // The changes that could cut the leg short have first claim on a comparison's leeway.
+            let mut bounds: Vec<_> =
+                requirements.into_iter().map(|it| self.bound(it, state)).collect();
+            let mut absorbed = Vec::new();
+            for bound in &mut bounds {
+                for fluent in bound.requirement.fluents(&self.evaluator.courses) {
+                    let first = self.absorb_inside(bound, fluent, state, closing)?;
+                    closing = first.filter(is_inside).map_or(closing, |it| it.min(closing));
+                    absorbed.push(first);
+                }
+            }
+            let mut absorbed = absorbed.into_iter();
+            for bound in &mut bounds {
+                for fluent in bound.requirement.fluents(&self.evaluator.courses) {
+                    self.lean_on(bound, fluent, state, opening, step)?;
+                    if let Some(first) = absorbed.next().flatten() {
+                        self.hold_off(bound, fluent, first, closing)?;
+                    }
+                }
+            }
+            for literal in literals {
+                if opening == start && closing == end {
+                    let consumer = Some((step, Needed::OverAll));
+                    self.draft.link(&self.evaluator.history, literal, state, consumer)?;
+                }
+                self.keep(literal, state, [opening, closing])?;
+            }
+            opening = closing;
+        }
+        Ok(())
+    }
+
+    /// Keeps a literal true from one happening to another.
+    fn keep(
+        &mut self,
+        literal: AtomValue,
+        state: usize,
+        [from, to]: [usize; 2],
+    ) -> Result<(), Stop> {
+        let timeline = &self.evaluator.history.timelines[literal.atom];
+        let subject = Subject::Literal(literal);
+        if let Some(producer) = timeline.at(state).1 {
+            self.draft.demand([producer, from], Time::ZERO, ReasonKind::Enables, subject)?;
+        }
+        if let Some(first) = timeline.next_change(state) {
+            let mut threats = self.accesses.since(Quantity::Atom(literal.atom), first).peekable();
+            let group = threats.peek().map(|threat| threat.group);
+            for threat in threats.take_while(|threat| Some(threat.group) == group) {
+                self.draft.demand([to, threat.place], Time::ZERO, ReasonKind::Sustains, subject)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn bound(&mut self, requirement: Requirement, state: usize) -> Bound {
+        let courses = &self.evaluator.courses;
+        let is_loose = requirement.holds(&|id| courses.all[id].epoch_at(state).range);
+        let leeway = (!is_loose).then(|| Leeway::new(&requirement, courses, state));
+        Bound { subject: self.draft.subject(requirement.text(courses)), requirement, leeway }
+    }
+
+    /// Lets the changes up to `closing` come at any time, while the comparison allows. Returns the
+    /// first change that is not dealt with.
+    fn absorb_inside(
+        &mut self,
+        bound: &mut Bound,
+        fluent: CourseId,
+        state: usize,
+        closing: usize,
+    ) -> Result<Option<usize>, Stop> {
+        let Evaluator { courses, poller, .. } = &mut *self.evaluator;
+        let course = &courses.all[fluent];
+        if bound.leeway.is_none() {
+            return Ok(course.epoch_at(state).closer);
+        }
+        for change in &course.changes[course.place(state)..] {
+            poller.tick()?;
+            if change.step >= closing || !bound.absorbs(fluent, change.by, courses) {
+                return Ok(Some(change.step));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Puts the earlier changes that a comparison cannot do without before the leg.
+    fn lean_on(
+        &mut self,
+        bound: &mut Bound,
+        fluent: CourseId,
+        state: usize,
+        opening: usize,
+        step: usize,
+    ) -> Result<(), Stop> {
+        let from = match (&bound.leeway, self.evaluator.courses.all[fluent].epoch_at(state).opener)
+        {
+            (Some(_), _) => state,
+            (None, opener) => opener.map_or(0, |opener| opener + 1),
+        };
+        let changes = self.accesses.before(Quantity::Fluent(fluent), from);
+        for place in self.unabsorbed(bound, fluent, changes, -1.0)? {
+            self.draft.demand([place, opening], Time::ZERO, ReasonKind::Enables, bound.subject)?;
+            self.draft.depend(place, Some(step), self.evaluator.courses.text(fluent));
+        }
+        Ok(())
+    }
+
+    /// Puts the changes from `first` on that would break a comparison after the leg.
+    fn hold_off(
+        &mut self,
+        bound: &mut Bound,
+        fluent: CourseId,
+        first: usize,
+        closing: usize,
+    ) -> Result<(), Stop> {
+        let changes = self.accesses.since(Quantity::Fluent(fluent), first);
+        for place in self.unabsorbed(bound, fluent, changes, 1.0)? {
+            self.draft.demand([closing, place], Time::ZERO, ReasonKind::Sustains, bound.subject)?;
+        }
+        Ok(())
+    }
+
+    /// The nearest changes that a comparison cannot absorb. All beyond them are ordered by way of
+    /// those. `sign` is -1 for changes that the sequence has made already.
+    fn unabsorbed<'s>(
+        &mut self,
+        bound: &mut Bound,
+        fluent: CourseId,
+        accesses: impl Iterator<Item = &'s Access>,
+        sign: f64,
+    ) -> Result<Vec<usize>, Stop> {
+        let is_queued = bound.leeway.is_some() && self.queue(fluent)?;
+        let Evaluator { courses, poller, .. } = &mut *self.evaluator;
+        let course = &courses.all[fluent];
+        let (mut places, mut group) = (Vec::new(), None);
+        for (turn, access) in accesses.filter(|it| it.write.is_some()).enumerate() {
+            poller.tick()?;
+            if group.is_some_and(|group| is_queued || group != access.group) {
+                break;
+            }
+            let by = course.changes[course.place(access.place)].by.map(|by| sign * by);
+            let is_far = turn >= capacity("weighed changes", MOST_WEIGHED) as usize;
+            if is_far || !bound.absorbs(fluent, by, courses) {
+                places.push(access.place);
+                group = Some(access.group);
+            }
+        }
+        Ok(places)
+    }
+
+    /// Puts all changes of a fluent in order, if they are many. Returns whether they are.
+    fn queue(&mut self, fluent: CourseId) -> Result<bool, Stop> {
+        let changes = &self.evaluator.courses.all[fluent].changes;
+        let are_many = changes.len() > capacity("weighed changes", MOST_WEIGHED) as usize;
+        if are_many && !self.queued.contains(&fluent) {
+            self.queued.push(fluent);
+            let subject = Subject::Quantity(Quantity::Fluent(fluent));
+            for pair in changes.windows(2) {
+                let places = [pair[0].step, pair[1].step];
+                self.draft.demand(places, Time::ZERO, ReasonKind::Fences, subject)?;
+            }
+        }
+        Ok(are_many)
+    }
+
+    /// Lets a step pass through the same values of some quantities in every schedule, so that a
+    /// condition on them is true all through it just if it was.
+    fn freeze(&mut self, step: usize, quantities: &[Quantity]) -> Result<(), Stop> {
+        let chronicle = self.draft.chronicle;
+        let [start, end] = chronicle.spans[step];
+        let mut inside = Vec::new();
+        for &quantity in quantities {
+            let subject = Subject::Quantity(quantity);
+            for access in self.accesses.since(quantity, 0).filter(|it| it.write.is_some()) {
+                let places = match chronicle.clock(access.place) {
+                    clock if clock <= chronicle.clock(start) => [access.place, start],
+                    clock if clock >= chronicle.clock(end) => [end, access.place],
+                    _ => {
+                        inside.push((access.place, subject));
+                        continue;
+                    }
+                };
+                self.draft.demand(places, Time::ZERO, ReasonKind::Decides, subject)?;
+            }
+        }
+        inside.sort_unstable_by_key(|it| it.0);
+        let Some(&(_, subject)) = inside.last() else { return Ok(()) };
+        let mut previous = start;
+        for (place, subject) in inside.into_iter().chain([(end, subject)]) {
+            let gap = (chronicle.clock(place) - chronicle.clock(previous)).min(self.draft.epsilon);
+            self.draft.demand([previous, place], gap, ReasonKind::Decides, subject)?;
+            if gap == Time::ZERO {
+                self.draft.demand([place, previous], gap, ReasonKind::Decides, subject)?;
+            }
+            previous = place;
+        }
+        Ok(())
+    }
+
+    /// The goal is tested after all that happens, timed effects too, so it needs no constraint.
+    fn goal(&mut self) -> Result<(), Stop> {
+        let chronicle = self.draft.chronicle;
+        let (goal, state) = (Occurrence::of_goal(chronicle.task), chronicle.occurrences.len());
+        let (literals, requirements) = self.support(goal.condition, &goal, state)?;
+        let Evaluator { history, courses, poller, .. } = &mut *self.evaluator;
+        for literal in literals {
+            self.draft.link(history, literal, state, None)?;
+        }
+        for requirement in requirements {
+            for (place, fluent) in sources(&requirement, courses, state, poller)? {
+                self.draft.depend(place, None, courses.text(fluent));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Bound {
+    /// Whether a change may come at any time. An assignment, which adds nothing, never may.
+    fn absorbs(&mut self, fluent: CourseId, by: Option<f64>, courses: &Courses) -> bool {
+        by.is_some_and(|by| {
+            self.leeway
+                .as_mut()
+                .is_none_or(|it| it.absorbs((fluent, by), &self.requirement, courses))
+        })
+    }
+}
