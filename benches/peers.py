@@ -2,7 +2,6 @@
 
 ZPOP    zpop's binary (default: target/release/zpop)
 VHPOP   VHPOP's binary
-KAIROS  Kairos's binary
 LAMA    Fast Downward's fast-downward.py, which this Python must be able to run
 VAL     VAL's Validate
 """
@@ -69,11 +68,6 @@ def vhpop(task: Task, options: str) -> Command:
 
 def lama(task: Task, plan: str | Path = "plan") -> Command:
     return [sys.executable, program("LAMA"), "--plan-file", plan, "--alias", "lama-first", *task]
-
-
-def kairos(task: Task, plan: Path, seconds: int, memory: int) -> Command:
-    limits = ["--threads", "1", "--memory", str(memory >> 20), "--timeout", str(seconds)]
-    return [program("KAIROS"), *task, "--no-anytime", *limits, "--output", plan]
 
 
 def zpop_result(finished: Run) -> dict[str, Any]:

@@ -4,9 +4,11 @@ mod generators;
 mod logs;
 mod machine;
 mod outputs;
+mod outside;
 mod paper;
 mod reports;
 mod suites;
+mod sweeps;
 
 use serde_json::Value;
 use std::fs;

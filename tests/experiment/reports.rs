@@ -15,7 +15,7 @@ fn the_summary_and_the_plots_agree_with_the_log() {
         "short 1 0 1 1.00",
     ]);
     let page = folder.read("page.html");
-    assert_eq!(page.matches("<svg").count(), 3);
+    assert_eq!(page.matches("<svg").count(), 5);
     assert!(page.contains("<title>lamps/three: 7 with paper, plan-limit with short</title>"));
     assert!(!page.contains("src=") && !page.contains("href=") && !page.contains("url("));
     let csv = folder.read("runs.csv");
@@ -43,4 +43,22 @@ fn names_stay_text() {
     assert!(!page.contains("<script") && !page.contains("<img"));
     let csv = folder.read("runs.csv");
     assert!(csv.contains(",\"'=1+<img") && csv.contains(",'--preset paper"));
+}
+
+#[test]
+fn a_paper_gets_its_tables_and_plots_with_names_as_text() {
+    let folder = Folder::finished();
+    folder.write("suite.jsonl", folder.read("suite.jsonl").replace("\"short\"", "\"a_b|5% <&>\""));
+    folder.zpop("bench report suite.jsonl --latex t.tex --markdown t.md --plots plots");
+    let (latex, markdown) = (folder.read("t.tex"), folder.read("t.md"));
+    assert!(
+        latex
+            .contains(r"domain & tasks & a\_b\textbar{}5\% \textless{}\&\textgreater{} & paper \\")
+    );
+    assert!(latex.contains(r"lamps & 2 & 1 & \textbf{2} \\"));
+    assert!(markdown.contains("| domain | tasks | a\\_b\\|5% \\<\\&\\> | paper |\n| --- | --: |"));
+    assert!(markdown.contains("| lamps/three | paper | 2 of 2 | 7 | "), "{markdown}");
+    assert_eq!(folder.path("plots").read_dir().unwrap().count(), 5);
+    assert!(folder.read("plots/cost-paper-against-a-b-5.svg").contains("a_b|5% &lt;&amp;&gt;"));
+    folder.refuses("bench report suite.jsonl --latex suite.jsonl", 2, "would overwrite");
 }

@@ -1,12 +1,15 @@
 //! `zpop bench`.
 
+mod choice;
 mod files;
 mod paper;
 mod report;
 mod strategy;
 mod suite;
+mod supervise;
 
 use super::exit::{CommandError, Exit};
+use crate::experiment::matrix::SUPERVISE;
 use std::time::Instant;
 
 const EXAMPLES: &str = "\
@@ -28,8 +31,14 @@ A suite:
   name = \"auto\"
 
   [[strategies]]
-  name = \"lcfr\"
-  options = \"--preset paper --flaws lcfr\"";
+  options = \"--preset paper\"
+  sweep = { flaws = [\"zlifo\", \"lcfr\"], rank = [\"S+OC\", \"S+OC+UC\"] }
+
+  [[strategies]]
+  name = \"other\"
+  command = \"planner {domain} {problem} {plan}\"
+
+A suite with a `command` runs that program: read it first. `zpop bench report` runs nothing.";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, args_conflicts_with_subcommands = true)]
@@ -47,16 +56,20 @@ enum BenchCommand {
     Paper(paper::PaperArgs),
     /// Merge logs into one report, and run nothing
     Report(report::ReportArgs),
+    #[command(name = SUPERVISE, hide = true)]
+    Supervise(supervise::SuperviseArgs),
 }
 
 pub(super) fn run(args: &BenchArgs, started: Instant) -> Result<Exit, CommandError> {
     match (&args.command, &args.suite.suite) {
         (Some(BenchCommand::Paper(args)), _) => paper::run(args, started),
         (Some(BenchCommand::Report(args)), _) => report::run(args, started),
+        (Some(BenchCommand::Supervise(args)), _) => supervise::run(args),
         (None, Some(path)) => suite::run(path, &args.suite),
-        (None, None) if args.suite.files.any() => {
-            Err(CommandError::new(Exit::Usage, "name a suite, or `paper`, before --html or --csv"))
-        }
+        (None, None) if let Some(option) = args.suite.files.any() => Err(CommandError::new(
+            Exit::Usage,
+            format!("name a suite, or `paper`, before {option}"),
+        )),
         (None, None) => paper::run(&paper::PaperArgs::default(), started),
     }
 }

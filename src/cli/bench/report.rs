@@ -1,5 +1,6 @@
 //! `zpop bench report`.
 
+use super::choice::RunChoice;
 use super::files::{ReportFiles, protect_logs, protect_suite, read_logs};
 use super::strategy::check_options;
 use crate::cli::exit::{CommandError, Exit};
@@ -20,6 +21,9 @@ pub(super) struct ReportArgs {
     suite: Option<PathBuf>,
 
     #[command(flatten)]
+    choice: RunChoice,
+
+    #[command(flatten)]
     files: ReportFiles,
 }
 
@@ -35,11 +39,10 @@ pub(super) fn run(args: &ReportArgs, started: Instant) -> Result<Exit, CommandEr
     args.files.claim(&mut guard, path)?;
 
     let history = read_logs(&logs)?;
-    match &suite {
-        Some(suite) => {
-            args.files.write(&suite.title, &Results::of_runs(&suite.runs(), &history))?
-        }
-        None => args.files.write("Results", &Results::of_history(&history))?,
-    }
+    let (title, results) = match &suite {
+        Some(suite) => (&*suite.title, Results::of_runs(&args.choice.runs(suite)?, &history)),
+        None => ("Results", Results::of_history(&history)),
+    };
+    args.files.write(title, &results, &mut guard)?;
     Ok(Exit::Success)
 }

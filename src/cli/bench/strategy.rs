@@ -8,6 +8,7 @@ use std::time::Duration;
 /// Parses a strategy's options, so that a mistake or an idle option shows before any run.
 pub(super) fn check_options(options: &[String]) -> Result<(Demands, Vec<String>), String> {
     let command = clap::Command::new("solve").no_binary_name(true).disable_help_flag(true);
+    let command = command.args_override_self(true);
     let words = ["task.pddl"].into_iter().chain(options.iter().map(String::as_str));
     let matches = solve::SolveArgs::augment_args(command).try_get_matches_from(words);
     let args =

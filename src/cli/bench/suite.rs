@@ -1,12 +1,14 @@
 //! `zpop bench SUITE`.
 
+use super::choice::RunChoice;
 use super::files::{ReportFiles, protect_logs, protect_suite, read_logs};
 use super::strategy::check_options;
 use crate::cli::exit::{CommandError, Exit};
 use crate::cli::guard::Guard;
 use crate::cli::{output, signals, stream};
 use crate::experiment::matrix::{
-    Event, LatestRecords, Record, Results, RunLog, Runner, Shard, Suite, SuiteRun, logs_beside,
+    Event, Keeper, LatestRecords, Record, Results, RunLog, Runner, Shard, Suite, SuiteRun,
+    logs_beside,
 };
 use crate::experiment::report::{figures, printable};
 use crate::limits::machine;
@@ -43,15 +45,22 @@ pub(super) struct SuiteArgs {
     #[arg(long, value_name = "FOLDER", requires = "suite")]
     plans: Option<PathBuf>,
 
+    /// Keep a folder for each run in this one, with its task, plan, record and output
+    #[arg(long, value_name = "FOLDER", requires = "suite")]
+    keep: Option<PathBuf>,
+
+    #[command(flatten)]
+    choice: RunChoice,
+
     #[command(flatten)]
     pub files: ReportFiles,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Rerun {
-    /// Those that crashed, hung or were refused
+    /// Those that crashed, hung or were refused, and outside planners that left no good plan
     Failed,
-    /// Those that another build of zpop made
+    /// Those that another build of their planner made
     Stale,
     /// Every one
     All,
@@ -60,7 +69,7 @@ enum Rerun {
 pub(super) fn run(path: &Path, args: &SuiteArgs) -> Result<Exit, CommandError> {
     let suite = Suite::read(path, check_options)?;
     suite.warnings.iter().for_each(stream::note);
-    let runs = suite.runs();
+    let runs = args.choice.runs(&suite)?;
     let runs = args.shard.map_or_else(|| runs.clone(), |shard| shard.share(&runs));
     let (own_log, logs) = match (&args.log, args.shard) {
         (Some(log), _) => (log.clone(), Vec::from_iter(log.is_file().then(|| log.clone()))),
@@ -77,14 +86,15 @@ pub(super) fn run(path: &Path, args: &SuiteArgs) -> Result<Exit, CommandError> {
     let mut runner =
         Runner::new(is_cancelled).map_err(|it| CommandError::new(Exit::Critical, it))?;
     runner.jobs = args.jobs.get();
-    runner.plans.clone_from(&args.plans);
+    runner.keeper = Keeper { plans: args.plans.clone(), runs: args.keep.clone() };
     let is_due = |run: &&SuiteRun| match (history.find(run), args.rerun) {
         (None, _) | (_, Some(Rerun::All)) => true,
-        (Some(record), Some(Rerun::Failed)) => record.is_failure(),
-        (Some(record), Some(Rerun::Stale)) => !runner.made(record),
+        (Some(record), Some(Rerun::Failed)) => record.is_failure() || record.gave_up(),
+        (Some(record), Some(Rerun::Stale)) => runner.is_stale(run, record),
         (Some(_), None) => false,
     };
     let due: Vec<SuiteRun> = runs.iter().filter(is_due).copied().collect();
+    due.iter().try_for_each(SuiteRun::check_start)?;
 
     let mut guard = Guard::new();
     protect_suite(&mut guard, path, &suite)?;
@@ -92,11 +102,12 @@ pub(super) fn run(path: &Path, args: &SuiteArgs) -> Result<Exit, CommandError> {
     protect_logs(&mut guard, if is_stream { &[] } else { slice::from_ref(&own_log) }, Some(path))?;
     args.files.claim(&mut guard, Some(path))?;
     guard.claim_all(&[("--plans", &args.plans)])?;
-    let mut plan_files = due.iter().filter_map(|run| runner.plan_file(run));
+    guard.claim_all(&[("--keep", &args.keep)])?;
+    let mut plan_files = due.iter().filter_map(|run| runner.keeper.plan_file(run));
     plan_files.try_for_each(|file| guard.claim("--plans", &file))?;
 
     signals::catch_stops();
-    args.plans.as_deref().map(output::create_folder).transpose()?;
+    args.plans.iter().chain(&args.keep).try_for_each(|folder| output::create_folder(folder))?;
     stream::note(format_args!(
         "bench: {} of {} runs to do; the log is {}",
         due.len(),
@@ -107,7 +118,7 @@ pub(super) fn run(path: &Path, args: &SuiteArgs) -> Result<Exit, CommandError> {
         .map_err(|error| CommandError::new(Exit::Critical, error))?;
 
     let results = Results::of_runs(&runs, &history);
-    args.files.write(&suite.title, &results)?;
+    args.files.write(&suite.title, &results, &mut guard)?;
     warn_of_old_records(&runner, &runs, &history);
     if is_cancelled() || made < due.len() {
         let cause = "not every run was made; the same command resumes";
@@ -184,19 +195,29 @@ fn execute(
 /// Says what a record from the log lacks that a new run would give.
 fn warn_of_old_records(runner: &Runner, runs: &[SuiteRun], history: &LatestRecords) {
     let recorded = runs.iter().filter_map(|run| Some((run, history.find(run)?)));
-    let stale = recorded.clone().filter(|(_, record)| !runner.made(record)).count();
-    if stale > 0 {
+    let mut stale = BTreeMap::<&str, usize>::new();
+    for (run, _) in recorded.clone().filter(|(run, record)| runner.is_stale(run, record)) {
+        *stale.entry(run.program_name()).or_default() += 1;
+    }
+    for (program, stale) in stale {
         stream::warn(format_args!(
-            "another build of zpop made {stale} of these runs; see --rerun stale"
+            "another build of {program} made {stale} of these runs; see --rerun stale"
         ));
     }
     let lacks_plan = |(run, record): &(&SuiteRun, &Record)| {
-        record.is_solved() && runner.plan_file(run).is_some_and(|file| !file.exists())
+        record.is_solved() && runner.keeper.plan_file(run).is_some_and(|file| !file.exists())
     };
-    let lacking = recorded.filter(lacks_plan).count();
+    let lacking = recorded.clone().filter(lacks_plan).count();
     if lacking > 0 {
         stream::warn(format_args!(
             "--plans has no effect on {lacking} solved runs that the log already had; see --rerun all"
+        ));
+    }
+    let folders = recorded.filter_map(|(run, _)| runner.keeper.folder(run));
+    let lacking = folders.filter(|folder| !folder.exists()).count();
+    if lacking > 0 {
+        stream::warn(format_args!(
+            "--keep has no effect on {lacking} runs that the log already had; see --rerun all"
         ));
     }
 }

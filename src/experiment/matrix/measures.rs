@@ -8,6 +8,7 @@ pub(super) type RecordMeasure = fn(&Record) -> Option<f64>;
 pub(super) type MeasureColumn = (&'static str, RecordMeasure, fn(f64) -> String);
 
 pub(super) const STEPS: RecordMeasure = |record| record.steps.map(|steps| steps as f64);
+pub(super) const COST: RecordMeasure = |record| record.cost;
 pub(super) const GENERATED: RecordMeasure = |record| record.stat("generated");
 pub(super) const EXPLORED: RecordMeasure = |record| record.stat("explored");
 pub(super) const CPU: RecordMeasure = |record| Some(record.cpu_seconds);

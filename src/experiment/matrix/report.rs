@@ -1,8 +1,9 @@
 //! The tables of a matrix, and the reports that they make up.
 
 use super::measures::{
-    CPU, EXPLORED, GENERATED, MEMORY, MeasureColumn, RecordMeasure, STEPS, WALL, whole,
+    COST, CPU, EXPLORED, GENERATED, MEMORY, MeasureColumn, RecordMeasure, STEPS, WALL, whole,
 };
+use super::quality::{cost, times_worse};
 use super::record::Record;
 use super::results::{Results, distinct};
 use crate::experiment::report::figures::{geometric_mean, mean, rounded, time};
@@ -14,7 +15,10 @@ impl<'a> Results<'a> {
     pub fn text(&self) -> String {
         let sections = [
             self.each_task(),
+            self.spread(),
             self.failures(),
+            self.exits_without_plan(),
+            self.quality_by_domain(),
             self.coverage(),
             self.against_first(),
             self.summary(),
@@ -22,17 +26,24 @@ impl<'a> Results<'a> {
         sections.iter().flatten().map(Block::text).collect()
     }
 
-    pub fn page(&self, title: &str) -> String {
+    pub fn document(&self, title: &str) -> Document {
         let mut document = Document::new(title);
-        document.extend(self.summary());
-        document.extend([Block::Charts(vec![self.coverage_over_time()])]);
-        document.extend(self.against_first());
-        for section in
-            [self.coverage(), self.scatters(), self.failures(), self.each_task(), self.setup()]
-        {
-            document.extend(section);
-        }
-        document.html()
+        let sections = [
+            self.summary(),
+            vec![Block::Charts(vec![self.coverage_over_time()])],
+            self.against_first(),
+            self.coverage(),
+            self.quality_by_domain(),
+            self.cost_against_time(),
+            self.scatters(),
+            self.spread(),
+            self.failures(),
+            self.exits_without_plan(),
+            self.each_task(),
+            self.setup(),
+        ];
+        document.extend(sections.into_iter().flatten());
+        document
     }
 
     /// One row a run, with a column for each number among the statistics.
@@ -42,7 +53,8 @@ impl<'a> Results<'a> {
         let before = ["domain", "task", "strategy", "repeat", "status", "steps", "cost"];
         let times = ["cpu_seconds", "wall_seconds"];
         let after = ["exit_code", "message", "options", "host", "build", "finished"];
-        let mut table = ReportTable::new([&before[..], &times, &stats, &after].concat());
+        let later = ["command", "found_by", "optimal", "bound", "flex", "quality"];
+        let mut table = ReportTable::new([&before[..], &times, &stats, &after, &later].concat());
         for it in self.records() {
             let mut row = Vec::from([&it.domain, &it.task, &it.strategy].map(TableCell::text));
             row.extend([TableCell::number(it.repeat), TableCell::text(&it.status)]);
@@ -52,19 +64,17 @@ impl<'a> Results<'a> {
                     TableCell::optional(it.stats.get(name).and_then(Value::as_number))
                 }),
             );
-            row.extend([TableCell::optional(it.exit_code), TableCell::text(message(it))]);
+            row.extend([TableCell::optional(it.exit_code), TableCell::text(it.cause())]);
             row.extend(
                 [&it.options.join(" "), &it.host, &it.build, &it.finished].map(TableCell::text),
             );
+            let found_by = it.found_by.clone().unwrap_or_default();
+            row.extend([command_line(it), found_by, it.optimal.to_string()].map(TableCell::text));
+            let quality = it.cost.map_or(0.0, |cost| self.score(&it.task, cost));
+            row.extend([it.bound, it.flex, Some(quality)].map(TableCell::optional));
             table.push(row);
         }
         table
-    }
-
-    /// The names of the tasks that a strategy solved.
-    pub(super) fn solved(&self, strategy: &'a str) -> impl Iterator<Item = &'a str> {
-        let tasks = self.tasks.iter().map(|&(task, _)| task);
-        tasks.filter(move |task| self.repeats(task, strategy).is_solved())
     }
 
     fn summary(&self) -> Vec<Block> {
@@ -76,7 +86,8 @@ impl<'a> Results<'a> {
         others.sort_unstable();
         let most = self.strategies.iter().map(|strategy| self.solved(strategy).count()).max();
 
-        let header = [&["strategy", "solved"][..], &others, &["generated", "CPU time", "steps"]];
+        let figures = ["generated", "CPU time", "steps", "quality", "optimal"];
+        let header = [&["strategy", "solved"][..], &others, &figures];
         let mut table = ReportTable::new(header.concat());
         for &strategy in &self.strategies {
             let solved = self.solved(strategy).count();
@@ -92,6 +103,12 @@ impl<'a> Results<'a> {
             row.push(TableCell::optional(geometric_mean(values(GENERATED)).map(whole)));
             row.push(TableCell::optional(geometric_mean(values(CPU)).map(time)));
             row.push(TableCell::optional(mean(values(STEPS)).map(rounded)));
+            let quality = format!("{:.2}", self.quality(strategy, None));
+            row.push(TableCell::optional((self.strategies.len() > 1).then_some(quality)));
+            let is_proved =
+                |task: &&'a str| self.repeats(task, strategy).0.iter().any(|it| it.optimal);
+            let optimal = self.solved(strategy).filter(is_proved).count();
+            row.push(TableCell::optional((optimal > 0).then_some(optimal)));
             table.push(row);
         }
 
@@ -129,16 +146,18 @@ impl<'a> Results<'a> {
             "generated",
             "CPU time",
             "steps",
+            "wall time",
+            "cost",
         ]);
         for &other in others {
             let (both, gained): (Vec<_>, Vec<_>) = self
                 .solved(other)
                 .filter(|task| !self.repeats(task, first).0.is_empty())
                 .partition(|task| self.repeats(task, first).is_solved());
-            let ratio = |of: RecordMeasure| {
+            let ratio = |(of, is_metric): (RecordMeasure, bool)| {
                 let ratios = both.iter().filter_map(|task| {
                     let [new, old] = [other, first].map(|it| self.repeats(task, it).median(of));
-                    Some(new? / old.filter(|&old| old > 0.0)?)
+                    times_worse(new?, old?, is_metric && self.maximizes(task))
                 });
                 TableCell::optional(geometric_mean(ratios).map(|ratio| format!("{ratio:.2}")))
             };
@@ -147,18 +166,20 @@ impl<'a> Results<'a> {
                 !repeats.0.is_empty() && !repeats.is_solved()
             };
             let counts = [both.len(), gained.len(), self.solved(first).filter(is_lost).count()];
-            let figures =
-                counts.map(TableCell::number).into_iter().chain([GENERATED, CPU, STEPS].map(ratio));
+            let ratios = [GENERATED, CPU, STEPS, WALL].map(|of| ratio((of, false)));
+            let figures = counts.map(TableCell::number).into_iter().chain(ratios);
+            let figures = figures.chain([ratio((COST, true))]);
             table.push([TableCell::text(other)].into_iter().chain(figures));
         }
         let note = format!(
             "The tasks that both solve, and those gained and lost. The other figures are ratios to \
-             {first}, as geometric means over the tasks that both solve."
+             {first}, as geometric means over the tasks that both solve. Times are of the whole \
+             process. Above 1, {first} is the better."
         );
         vec![
             Block::Heading(format!("Against {first}")),
             Block::Paragraph(note),
-            Block::Table(table),
+            Block::Table(table.compact()),
         ]
     }
 
@@ -168,50 +189,35 @@ impl<'a> Results<'a> {
     }
 
     fn coverage(&self) -> Vec<Block> {
-        let mut table = ReportTable::new([&["domain", "tasks"][..], &self.strategies].concat());
-        let domains = distinct(self.tasks.iter().map(|&(_, domain)| domain));
-        for domain in domains.into_iter().map(Some).chain([None]) {
-            let tasks =
-                self.tasks.iter().filter(|task| domain.is_none_or(|domain| task.1 == domain));
-            let solved =
-                |s| tasks.clone().filter(|(task, _)| self.repeats(task, s).is_solved()).count();
-            let counts: Vec<usize> = self.strategies.iter().copied().map(solved).collect();
-            // Where all are level, none stands out.
-            let most =
-                counts.iter().copied().max().filter(|most| counts.iter().any(|it| it < most));
-            let head =
-                [TableCell::text(domain.unwrap_or("total")), TableCell::number(tasks.count())];
-            table.push(head.into_iter().chain(counts.iter().map(|&it| self.best(it, most))));
-        }
-        vec![Block::Heading("Tasks solved, by domain".into()), Block::Table(table)]
+        let solved = |strategy, domain| {
+            let tasks = self.tasks_in(domain);
+            tasks.filter(|task| self.repeats(task, strategy).is_solved()).count() as f64
+        };
+        vec![
+            Block::Heading("Tasks solved, by domain".into()),
+            Block::Table(self.by_domain(solved, whole)),
+        ]
     }
 
     fn each_task(&self) -> Vec<Block> {
         let memory = |bytes: f64| format!("{} MiB", rounded(bytes / f64::from(1 << 20)));
-        let columns: [MeasureColumn; 6] = [
+        let columns: [MeasureColumn; 7] = [
             ("steps", STEPS, whole),
             ("generated", GENERATED, whole),
             ("explored", EXPLORED, whole),
             ("CPU time", CPU, time),
             ("wall time", WALL, time),
             ("memory", MEMORY, memory),
+            ("cost", COST, cost),
         ];
         let mut table = ReportTable::new(
             ["task", "strategy", "status"].into_iter().chain(columns.map(|it| it.0)),
         );
-        for &(task, _) in &self.tasks {
-            for &strategy in &self.strategies {
-                let repeats = self.repeats(task, strategy);
-                let figures =
-                    columns.map(|(_, of, show)| TableCell::optional(repeats.median(of).map(show)));
-                let cells = [task, strategy, &repeats.status()]
-                    .map(TableCell::text)
-                    .into_iter()
-                    .chain(figures);
-                if !repeats.0.is_empty() {
-                    table.push(cells.map(|cell| cell.faint_if(!repeats.is_solved())));
-                }
-            }
+        for (task, strategy, repeats) in self.cells() {
+            let figures =
+                columns.map(|(_, of, show)| TableCell::optional(repeats.median(of).map(show)));
+            let cells = [task, strategy, &repeats.status()].map(TableCell::text).into_iter();
+            table.push(cells.chain(figures).map(|cell| cell.faint_if(!repeats.is_solved())));
         }
         vec![Block::Heading("Each task".into()), Block::Table(table)]
     }
@@ -223,28 +229,53 @@ impl<'a> Results<'a> {
         }
         let mut table = ReportTable::new(["task", "strategy", "status", "cause"]);
         for it in failures {
-            table.push([&it.task, &it.strategy, &it.status, &message(it)].map(TableCell::text));
+            table.push([&it.task, &it.strategy, &it.status, &it.cause()].map(TableCell::text));
         }
         vec![Block::Heading("Runs that failed".into()), Block::Table(table)]
     }
 
+    /// Only a planner's own manual says what its exit codes mean. A command that is wrong shows here.
+    fn exits_without_plan(&self) -> Vec<Block> {
+        let records = || self.records().filter(|record| record.gave_up());
+        let kinds = distinct(records().map(|record| (&*record.strategy, record.exit_code)));
+        if kinds.is_empty() {
+            return Vec::new();
+        }
+        let mut table = ReportTable::new(["strategy", "runs", "the first of them", "how it ended"]);
+        for kind in kinds {
+            let runs = Vec::from_iter(records().filter(|it| (&*it.strategy, it.exit_code) == kind));
+            let example = [&runs[0].task, &runs[0].cause()].map(TableCell::text);
+            table.push(
+                [TableCell::text(kind.0), TableCell::number(runs.len())].into_iter().chain(example),
+            );
+        }
+        vec![
+            Block::Heading("Outside planners that ended without a plan".into()),
+            Block::Table(table),
+        ]
+    }
+
     fn setup(&self) -> Vec<Block> {
-        let mut table =
-            ReportTable::new(["strategy", "options of zpop solve", "build", "machines"]);
+        let mut table = ReportTable::new(["strategy", "command", "options", "build", "machines"]);
         for &strategy in &self.strategies {
             let records = || self.records().filter(|record| record.strategy == strategy);
             let options = distinct(records().filter(|it| it.repeat == 1).map(|it| &it.options));
             let options: Vec<String> = options.iter().map(|options| options.join(" ")).collect();
             let builds = distinct(records().map(|record| &*record.build)).join(", ");
             let hosts = distinct(records().map(|record| &*record.host)).join(", ");
-            table.push([strategy, &options.join("; "), &builds, &hosts].map(TableCell::text));
+            let command = records().next().map(command_line).unwrap_or_default();
+            let cells = [strategy, &command, &options.join("; "), &builds, &hosts];
+            table.push(cells.map(TableCell::text));
         }
         vec![Block::Heading("How it was run".into()), Block::Table(table)]
     }
 }
 
-/// The cause and its place, on one line and without the excerpt of the source.
-fn message(record: &Record) -> String {
-    let lines = record.message.as_deref().unwrap_or_default().lines().take(3).map(str::trim);
-    lines.filter(|&line| line != "|").collect::<Vec<_>>().join(" ")
+fn command_line(record: &Record) -> String {
+    let quoted = |word: &String| match word.contains(char::is_whitespace) {
+        true => shlex::try_quote(word).map_or_else(|_| word.clone(), String::from),
+        false => word.clone(),
+    };
+    let line = |words: &Vec<String>| Vec::from_iter(words.iter().map(quoted)).join(" ");
+    record.command.as_ref().map_or_else(|| "zpop solve".to_owned(), line)
 }

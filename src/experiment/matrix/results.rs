@@ -58,13 +58,35 @@ impl<'a> Results<'a> {
         Repeats(self.repeats.get(&(task, strategy)).map_or(&[], Vec::as_slice))
     }
 
+    /// Each task and strategy that has a record, with its repeats.
+    pub(super) fn cells(&self) -> impl Iterator<Item = (&'a str, &'a str, Repeats<'_>)> {
+        let row =
+            move |task| self.strategies.iter().map(move |&s| (task, s, self.repeats(task, s)));
+        self.tasks_in(None).flat_map(row).filter(|(_, _, repeats)| !repeats.0.is_empty())
+    }
+
+    pub(super) fn domains(&self) -> Vec<&'a str> {
+        distinct(self.tasks.iter().map(|&(_, domain)| domain))
+    }
+
+    /// The names of the tasks of one domain, or of all.
+    pub(super) fn tasks_in(&self, domain: Option<&str>) -> impl Iterator<Item = &'a str> {
+        let tasks = self.tasks.iter().filter(move |it| domain.is_none_or(|domain| it.1 == domain));
+        tasks.map(|&(task, _)| task)
+    }
+
+    /// The names of the tasks that a strategy solved.
+    pub(super) fn solved(&self, strategy: &'a str) -> impl Iterator<Item = &'a str> {
+        self.tasks_in(None).filter(move |task| self.repeats(task, strategy).is_solved())
+    }
+
+    pub(super) fn records_of(&self, task: &'a str) -> impl Iterator<Item = &Record> {
+        self.strategies.iter().flat_map(move |it| self.repeats(task, it).0.iter().copied())
+    }
+
     /// By task, then strategy, then repeat.
     pub fn records(&self) -> impl Iterator<Item = &Record> {
-        let cells = self
-            .tasks
-            .iter()
-            .flat_map(|(task, _)| self.strategies.iter().map(|s| self.repeats(task, s)));
-        cells.flat_map(|repeats| repeats.0.iter().copied())
+        self.tasks_in(None).flat_map(|task| self.records_of(task))
     }
 }
 
@@ -78,6 +100,17 @@ impl Repeats<'_> {
     pub fn median(self, measure: impl Fn(&Record) -> Option<f64>) -> Option<f64> {
         let solved = self.is_solved();
         median(self.0.iter().filter(|it| it.is_solved() == solved).filter_map(|it| measure(it)))
+    }
+
+    /// The median, if the task counts as solved.
+    pub fn of_solved(self, measure: impl Fn(&Record) -> Option<f64>) -> Option<f64> {
+        self.median(measure).filter(|_| self.is_solved())
+    }
+
+    /// The least and the greatest, over the repeats that found a plan.
+    pub fn range(self, measure: impl Fn(&Record) -> Option<f64>) -> Option<[f64; 2]> {
+        let values = self.0.iter().filter(|it| it.is_solved()).filter_map(|it| measure(it));
+        values.map(|value| [value; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
     }
 
     /// Such as `solved`, or `2 solved, 1 time-limit`.

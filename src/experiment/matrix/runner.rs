@@ -1,31 +1,28 @@
 //! Runs side by side, each in a process of its own.
 
-use super::child;
+use super::answer::{Made, NoRecord, RunAnswer};
+use super::build::hash_of;
+use super::child::{self, Patience};
+use super::keeper::Keeper;
 use super::log::RunLog;
+use super::outside::Attempt;
 use super::record::Record;
 use super::suite::SuiteRun;
 use crate::limits::{Budget, Cancel};
 use indicatif::HumanBytes;
-use std::fs::File;
-use std::io::{self, BufRead, BufReader};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
-use std::{env, thread};
-use xxhash_rust::xxh3::Xxh3Default;
-
-/// A run counts as hung this long after its time limit and a tenth.
-const GRACE: Duration = Duration::from_secs(5);
+use std::{env, io, thread};
 
 /// The longest time between two events.
 const HEARTBEAT: Duration = Duration::from_millis(100);
 
 pub(crate) struct Runner {
     pub jobs: usize,
-    /// A folder for the plans found.
-    pub plans: Option<PathBuf>,
+    pub keeper: Keeper,
     /// Once this says yes, the runs under way are killed and no more start.
     is_cancelled: fn() -> bool,
     program: PathBuf,
@@ -45,14 +42,18 @@ impl Runner {
     /// Runs this very program.
     pub fn new(is_cancelled: fn() -> bool) -> io::Result<Self> {
         let program = env::current_exe()?;
-        let build = format!("{}+{:08x}", env!("CARGO_PKG_VERSION"), hash_of(&program)? as u32);
+        let build = format!("{}+{:08x}", env!("CARGO_PKG_VERSION"), hash_of(&program)?);
         let host = gethostname::gethostname().to_string_lossy().into_owned();
-        Ok(Self { jobs: 1, plans: None, is_cancelled, program, host, build })
+        Ok(Self { jobs: 1, keeper: Keeper::default(), is_cancelled, program, host, build })
     }
 
-    /// Whether this build of zpop made the record.
-    pub fn made(&self, record: &Record) -> bool {
-        record.build == self.build
+    /// Whether another build of the run's program than the one at hand made its record.
+    pub fn is_stale(&self, run: &SuiteRun, record: &Record) -> bool {
+        self.build_of(run).is_some_and(|build| build != record.build)
+    }
+
+    fn build_of<'a>(&'a self, run: &SuiteRun<'a>) -> Option<&'a str> {
+        run.strategy.outside.as_ref().map_or(Some(&self.build), |planner| planner.build())
     }
 
     /// Why a run would not get the memory that its options promise. It inherits our `ulimit`, and
@@ -67,16 +68,6 @@ impl Runner {
                  half of its address space"
             )
         })
-    }
-
-    /// Where the plan of a run is kept, if plans are.
-    pub fn plan_file(&self, run: &SuiteRun) -> Option<PathBuf> {
-        let name = format!("{}.{}", run.task.name, run.strategy.name);
-        let safe = |c: char| if c.is_ascii_alphanumeric() || "-.".contains(c) { c } else { '_' };
-        // The id sets apart names that differ only in what a file's name cannot hold.
-        let name =
-            format!("{}.{}.plan", String::from_iter(name.chars().map(safe).take(200)), run.id());
-        Some(self.plans.as_ref()?.join(name))
     }
 
     /// Each record is in the log before `observe` hears of it.
@@ -120,35 +111,44 @@ impl Runner {
     }
 
     fn one(&self, run: &SuiteRun, must_stop: &dyn Fn() -> bool) -> io::Result<Event> {
+        match self.record(*run, must_stop) {
+            Ok(record) => Ok(Event::Logged(Box::new(record))),
+            Err(NoRecord::Dropped(cause)) => {
+                Ok(Event::Dropped(format!("{} with {} {cause}", run.task.name, run.strategy.name)))
+            }
+            Err(NoRecord::Fatal(error)) => Err(error),
+        }
+    }
+
+    fn record(&self, run: SuiteRun, must_stop: &dyn Fn() -> bool) -> Result<Record, NoRecord> {
+        let lost = |error| NoRecord::Dropped(format!("lost its plan ({error})"));
+        self.keeper.prepare(&run).map_err(lost)?;
+        let made = match &run.strategy.outside {
+            Some(planner) => Attempt { run, planner, zpop: &self.program, must_stop }.make()?,
+            None => self.solve(&run, must_stop)?,
+        };
+        if !run.task.is_unchanged() {
+            return Err(NoRecord::Dropped("had its files changed under it".to_owned()));
+        }
+        let record = Record::new(run, &made, &self.host, self.build_of(&run).unwrap_or_default());
+        self.keeper.keep(&run, &made, &record).map_err(lost)?;
+        Ok(record)
+    }
+
+    fn solve(&self, run: &SuiteRun, must_stop: &dyn Fn() -> bool) -> Result<Made, NoRecord> {
         let mut command = Command::new(&self.program);
         command.args(["solve", "--format", "json"]).args(run.task.arguments()).args(run.options());
-        if let Some(file) = self.plan_file(run) {
+        if let Some(file) = self.keeper.plan_files(run).next() {
             command.arg("--plan-file").arg(file);
         }
-        let limit = run.demands().time;
-        let patience = limit.saturating_add(limit / 10).saturating_add(GRACE);
-        let child = child::run(command, patience, must_stop).map_err(|error| {
-            io::Error::other(format!("cannot run {}: {error}", self.program.display()))
-        })?;
-        let dropped = |cause: &str| {
-            Event::Dropped(format!("{} with {} {cause}", run.task.name, run.strategy.name))
-        };
-        Ok(match Record::new(*run, &child, &self.host, &self.build) {
-            Err(cause) => dropped(&cause),
-            Ok(_) if !run.task.is_unchanged() => dropped("had its files changed under it"),
-            Ok(record) => Event::Logged(Box::new(record)),
+        let child = child::run(command, Patience::for_limit(run.demands().time), must_stop)?;
+        Ok(Made {
+            answer: RunAnswer::of_solve(&child)?,
+            ending: child.ending,
+            wall: child.wall,
+            cpu: child.cpu,
+            plan: None,
+            outputs: vec![("result.json", child.stdout), ("stderr.txt", child.stderr.into())],
         })
     }
-}
-
-/// A piece at a time, since the file may be larger than `ulimit` lets us hold.
-fn hash_of(path: &Path) -> io::Result<u64> {
-    let (mut file, mut hasher) =
-        (BufReader::with_capacity(1 << 16, File::open(path)?), Xxh3Default::new());
-    while let piece @ [_, ..] = file.fill_buf()? {
-        hasher.update(piece);
-        let length = piece.len();
-        file.consume(length);
-    }
-    Ok(hasher.digest())
 }

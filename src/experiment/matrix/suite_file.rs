@@ -1,8 +1,9 @@
 //! Reading a suite from TOML.
 
-use super::suite::{Demands, Strategy, Suite, sets};
-use super::tasks::{self, TasksEntry};
-use super::text::{Strings, mistake, read_text};
+use super::gather::{TasksEntry, gather};
+use super::strategies::{CheckOptions, StrategyEntry, StrategyReader};
+use super::suite::Suite;
+use super::text::{mistake, read_text};
 use crate::syntax::{Diagnostic, DiagnosticKind, Source};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
@@ -11,15 +12,6 @@ use toml::{Spanned, Value};
 
 const VERSION: i64 = 1;
 const MOST_REPEATS: u32 = 100_000;
-
-/// Options that would change the task or the output that the runner reads.
-const RESERVED: [&str; 5] = ["--format", "--plan-file", "--problem", "--example", "--trace"];
-
-/// Options about the output of `zpop solve`, which the runner does not keep.
-const UNSEEN: [&str; 3] = ["--explain", "--progress", "--no-progress"];
-
-/// Checks options as `zpop solve` would. It gives the limits among them, and its warnings.
-pub(crate) type CheckOptions = fn(&[String]) -> Result<(Demands, Vec<String>), String>;
 
 /// Read first and alone, since a later version may have keys that this one lacks.
 #[derive(Deserialize)]
@@ -40,7 +32,7 @@ struct SuiteFile {
     #[serde(default, alias = "task")]
     tasks: Vec<Spanned<TasksEntry>>,
     #[serde(default, alias = "strategy")]
-    strategies: Vec<StrategyEntry>,
+    strategies: Vec<Spanned<StrategyEntry>>,
 }
 
 #[derive(Default, Deserialize)]
@@ -52,13 +44,6 @@ struct LimitsTable {
     memory: Option<Spanned<Value>>,
     #[serde(alias = "max-plans", alias = "max_plans")]
     plans: Option<Spanned<Value>>,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct StrategyEntry {
-    name: Spanned<String>,
-    options: Option<Spanned<Strings>>,
 }
 
 impl Suite {
@@ -83,9 +68,10 @@ impl Suite {
         }
         let limits = file.limits.options(&source, check)?;
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-        let mut warnings = Vec::new();
-        let strategies = strategies(&source, file.strategies, &limits, check, &mut warnings)?;
-        let (tasks, lists) = tasks::gather(&source, path.parent().unwrap_or(path), &file.tasks)?;
+        let folder = path.parent().unwrap_or(path);
+        let reader = StrategyReader { source: &source, folder, limits: &limits, check };
+        let (strategies, warnings) = reader.read(file.strategies)?;
+        let (tasks, lists) = gather(&source, folder, &file.tasks)?;
         Ok(Self {
             title: file.title.unwrap_or_else(|| stem.into_owned()),
             warnings,
@@ -126,49 +112,6 @@ impl LimitsTable {
         }
         Ok(options)
     }
-}
-
-fn strategies(
-    source: &Source,
-    mut entries: Vec<StrategyEntry>,
-    limits: &[[String; 2]],
-    check: CheckOptions,
-    warnings: &mut Vec<Diagnostic>,
-) -> Result<Vec<Strategy>, Diagnostic> {
-    if entries.is_empty() {
-        entries.push(StrategyEntry { name: Spanned::new(0..0, "default".into()), options: None });
-    }
-    let mut strategies: Vec<Strategy> = Vec::new();
-    for StrategyEntry { name, options } in entries {
-        if name.get_ref().trim().is_empty() || strategies.iter().any(|s| s.name == *name.get_ref())
-        {
-            return Err(mistake(source, name.span(), "each strategy needs a name of its own"));
-        }
-        let span = options.as_ref().map_or(name.span(), Spanned::span);
-        let wrong = |cause: String| mistake(source, span.clone(), cause);
-        let mut options = match options.map(Spanned::into_inner) {
-            None => Vec::new(),
-            Some(Strings::Many(words)) => words,
-            Some(Strings::One(line)) => {
-                shlex::split(&line).ok_or_else(|| wrong("a quote is never closed".to_owned()))?
-            }
-        };
-        if let Some(flag) = RESERVED.iter().find(|flag| sets(&options, flag)) {
-            return Err(wrong(format!("a strategy cannot set {flag}")));
-        }
-        for limit in limits {
-            if !sets(&options, &limit[0]) {
-                options.extend_from_slice(limit);
-            }
-        }
-        let (demands, mut idle) = check(&options).map_err(wrong)?;
-        let unseen = UNSEEN.iter().filter(|flag| sets(&options, flag));
-        idle.extend(unseen.map(|flag| format!("{flag} has no effect here: a log keeps no output")));
-        let warning = |cause| Diagnostic::at(DiagnosticKind::Warning, source, span.clone(), cause);
-        warnings.extend(idle.into_iter().map(warning));
-        strategies.push(Strategy { name: name.into_inner(), options, demands });
-    }
-    Ok(strategies)
 }
 
 fn parse<T: DeserializeOwned>(source: &Source) -> Result<T, Diagnostic> {

@@ -14,6 +14,8 @@ pub(crate) struct Chart {
 pub(crate) enum ChartKind {
     /// Each series is a staircase that runs on to the right edge.
     Steps,
+    /// Each series is a staircase that starts at its first point.
+    Levels,
     /// Small and square, with the line on which x equals y.
     Scatter,
     /// Points with their names beside them. A line joins the points that share a name.
@@ -42,6 +44,8 @@ pub(crate) struct Axis {
 enum Scale {
     /// From zero up to a whole number.
     Count(u64),
+    /// Between two multiples of the step from one tick to the next.
+    Linear { low: i64, high: i64, step: f64 },
     /// Between two powers of ten.
     Decades { low: i32, high: i32 },
 }
@@ -49,6 +53,21 @@ enum Scale {
 impl Axis {
     pub fn count(label: impl Into<String>, most: usize) -> Self {
         Self { label: label.into(), scale: Scale::Count(most.max(1) as u64) }
+    }
+
+    /// From one round number to another, around the values.
+    pub fn linear(label: impl Into<String>, values: impl IntoIterator<Item = f64>) -> Self {
+        let values: Vec<f64> = values.into_iter().filter(|value| value.is_finite()).collect();
+        let [least, most] =
+            [f64::min, f64::max].map(|end| values.iter().copied().reduce(end).unwrap_or(0.0));
+        let span =
+            if most > least { (most - least).max(most.abs() * 1e-6) } else { most.abs().max(1.0) };
+        let unit = 10_f64.powf((span / 8.0).log10().floor());
+        let step =
+            [1.0, 2.0, 5.0].into_iter().find(|it| span / (it * unit) <= 8.0).unwrap_or(10.0) * unit;
+        let low = (least / step).floor() as i64;
+        let high = ((most / step).ceil() as i64).max(low.saturating_add(1));
+        Self { label: label.into(), scale: Scale::Linear { low, high, step } }
     }
 
     /// The fewest whole decades that hold the positive values.
@@ -63,6 +82,7 @@ impl Axis {
     pub(super) fn fraction(&self, value: f64) -> f64 {
         let fraction = match self.scale {
             Scale::Count(most) => value / most as f64,
+            Scale::Linear { low, high, step } => (value / step - low as f64) / (high - low) as f64,
             Scale::Decades { low, high } => {
                 (value.max(0.0).log10() - f64::from(low)) / f64::from(high - low)
             }
@@ -77,6 +97,11 @@ impl Axis {
                 let mut steps = (0..).flat_map(|power| [1, 2, 5].map(|n| n * 10_u64.pow(power)));
                 let step = steps.find(|step| most / step <= 8).unwrap_or(1);
                 (0..=most / step).map(|index| (index * step) as f64).collect()
+            }
+            Scale::Linear { low, high, step } => {
+                let decimals = (-step.log10().floor()).max(0.0) as usize;
+                let tick = |value: f64| (self.fraction(value), format!("{value:.decimals$}"));
+                return (low..=high).map(|index| tick(index as f64 * step)).collect();
             }
             Scale::Decades { low, high } => {
                 (low..=high).map(|power| 1.0 / 10_f64.powi(-power)).collect()
@@ -93,6 +118,16 @@ impl Axis {
 }
 
 impl Chart {
+    /// Lower-case letters, digits and dashes, which any file system and any `\includegraphics` takes.
+    pub(super) fn file_stem(&self) -> String {
+        let mut name = self.title.to_lowercase();
+        if self.kind == ChartKind::Scatter {
+            name += &format!(" {} against {}", self.y.label, self.x.label).to_lowercase();
+        }
+        let words = name.split(|c: char| !c.is_ascii_alphanumeric()).filter(|it| !it.is_empty());
+        Vec::from_iter(words).join("-").chars().take(150).collect()
+    }
+
     pub(super) fn text(&self) -> String {
         const COLUMNS: usize = 73;
         const ROWS: usize = 21;
@@ -142,5 +177,16 @@ mod tests {
         assert_eq!(labels, ["0.001", "0.01", "0.1", "1", "10", "100", "1,000", "10k", "100k"]);
         assert_eq!([0.0, 10.0, f64::INFINITY].map(|value| axis.fraction(value)), [0.0, 0.5, 1.0]);
         assert_eq!(Axis::logarithmic("", []).ticks().len(), 2);
+    }
+
+    #[test]
+    fn a_linear_axis_has_round_ticks() {
+        let labels = |values: &[f64]| {
+            let ticks = Axis::linear("", values.iter().copied()).ticks();
+            Vec::from_iter(ticks.into_iter().map(|(_, label)| label)).join(" ")
+        };
+        assert_eq!(labels(&[-3.0, 17.0]), "-5 0 5 10 15 20");
+        assert_eq!(labels(&[0.31, 0.74]), "0.3 0.4 0.5 0.6 0.7 0.8");
+        assert_eq!(labels(&[40.0]), "40 45");
     }
 }

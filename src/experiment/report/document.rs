@@ -1,9 +1,11 @@
-//! A report as a whole: its blocks, in a terminal and on a page.
+//! A report as a whole: its blocks, in a terminal, on a page and in a paper.
 
 use super::chart::Chart;
 use super::figures::printable;
+use super::markup;
 use super::table::ReportTable;
 use crate::solution::escape;
+use rustc_hash::FxHashMap;
 use std::fmt::Write;
 
 /// A titled run of sections.
@@ -32,6 +34,53 @@ impl Document {
 
     pub fn extend(&mut self, blocks: impl IntoIterator<Item = Block>) {
         self.blocks.extend(blocks);
+    }
+
+    /// Leaves out the sections that only introduce charts.
+    fn sections_with_tables(&self) -> impl Iterator<Item = &Block> {
+        let sections = self.blocks.chunk_by(|_, next| !matches!(next, Block::Heading(_)));
+        sections.filter(|blocks| blocks.iter().any(|it| matches!(it, Block::Table(_)))).flatten()
+    }
+
+    /// The text and the tables, for GitHub or Pandoc.
+    pub fn markdown(&self) -> String {
+        let blocks = self.sections_with_tables().filter_map(|block| match block {
+            Block::Heading(text) => Some(format!("\n## {}\n", markup::markdown(text))),
+            Block::Paragraph(text) => Some(format!("\n{}\n", markup::markdown(text))),
+            Block::Table(table) => Some(format!("\n{}", table.markdown())),
+            _ => None,
+        });
+        format!("# {}\n{}", markup::markdown(&self.title), String::from_iter(blocks))
+    }
+
+    /// The text and the tables, as a part of a document for `\input`. It needs no package.
+    pub fn latex(&self) -> String {
+        let blocks = self.sections_with_tables().filter_map(|block| match block {
+            Block::Heading(text) => Some(format!("\n\\subsection*{{{}}}\n", markup::latex(text))),
+            Block::Paragraph(text) => Some(format!("\n{}\n", markup::latex(text))),
+            Block::Table(table) => Some(format!("\n{}", table.latex())),
+            _ => None,
+        });
+        format!("\\section*{{{}}}\n{}", markup::latex(&self.title), String::from_iter(blocks))
+    }
+
+    /// Each chart as SVG, with a name for its file that no other has.
+    pub fn plots(&self) -> Vec<(String, String)> {
+        let charts = self.blocks.iter().flat_map(|block| match block {
+            Block::Charts(charts) => &charts[..],
+            Block::Figure(chart) => std::slice::from_ref(chart),
+            _ => &[],
+        });
+        let mut namesakes = FxHashMap::<String, u32>::default();
+        let file = |chart: &Chart| {
+            let stem = chart.file_stem();
+            let name = match *namesakes.entry(stem.clone()).and_modify(|n| *n += 1).or_insert(1) {
+                1 => format!("{stem}.svg"),
+                number => format!("{stem}.{number}.svg"),
+            };
+            (name, chart.svg())
+        };
+        charts.map(file).collect()
     }
 
     /// A page that loads nothing and runs nothing.

@@ -1,8 +1,9 @@
-//! Reports: one [`Document`] of tables and charts, shown in a terminal or as a page.
+//! Reports: one [`Document`] of tables and charts, for a terminal, a page or a paper.
 
 mod chart;
 mod document;
 pub(crate) mod figures;
+mod markup;
 mod svg;
 mod table;
 

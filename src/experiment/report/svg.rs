@@ -34,13 +34,14 @@ impl Chart {
     pub fn svg(&self) -> String {
         let (width, height) = match self.kind {
             ChartKind::Steps => (640.0, 320.0),
+            ChartKind::Levels => (340.0, 220.0),
             ChartKind::Scatter => (400.0, 400.0),
             ChartKind::Named => (720.0, 440.0),
         };
         let mut canvas = Canvas { chart: self, width, height, elements: Vec::new() };
         canvas.axes();
         match self.kind {
-            ChartKind::Steps => {}
+            ChartKind::Steps | ChartKind::Levels => {}
             ChartKind::Scatter => canvas.guides(),
             ChartKind::Named => canvas.names(),
         }
@@ -112,8 +113,13 @@ impl Canvas<'_> {
     }
 
     fn series(&mut self, index: usize, series: &Series) {
-        if self.chart.kind == ChartKind::Steps {
-            let mut path = format!("M{LEFT} {}", TOP + self.height);
+        let start = match self.chart.kind {
+            ChartKind::Steps => Some((LEFT, TOP + self.height)),
+            ChartKind::Levels => series.points.first().map(|point| self.place(point)),
+            _ => None,
+        };
+        if let Some((x, y)) = start {
+            let mut path = format!("M{x:.1} {y:.1}");
             path.extend(
                 series.points.iter().map(|p| self.place(p)).map(|(x, y)| format!("H{x:.1}V{y:.1}")),
             );
@@ -136,7 +142,7 @@ impl Canvas<'_> {
         let colour = COLOURS[series % COLOURS.len()];
         let (radius, fill, outline) = match self.chart.kind {
             // On a staircase a point is only there to be pointed at.
-            ChartKind::Steps => (4.5, 0.0, 0.0),
+            ChartKind::Steps | ChartKind::Levels => (4.5, 0.0, 0.0),
             // A ring still shows around a namesake in the same place.
             ChartKind::Named if series == 0 => (5.5, 0.0, 1.8),
             ChartKind::Named => (3.2, 1.0, 0.0),
@@ -189,7 +195,7 @@ impl Canvas<'_> {
         for (index, series) in chart.series.iter().enumerate() {
             let y = TOP + 8.0 + index as f64 * LINE_HEIGHT;
             match chart.kind {
-                ChartKind::Steps => self.stroke(index, &format!("M{x} {y}h22")),
+                ChartKind::Steps | ChartKind::Levels => self.stroke(index, &format!("M{x} {y}h22")),
                 _ => self.dot(index, (x + 16.0, y), &series.name),
             }
             self.text((x + 28.0, y + 4.0), "", &series.name);

@@ -1,8 +1,12 @@
-//! A table as terminal text, HTML and CSV.
+//! A table as terminal text, HTML, Markdown, LaTeX and CSV.
 
 use super::figures::printable;
+use super::markup;
 use crate::solution::escape;
 use unicode_width::UnicodeWidthStr;
+
+/// A `tabular` cannot break across pages, so a longer table becomes several.
+const LATEX_ROWS: usize = 40;
 
 pub(crate) struct ReportTable {
     header: Vec<String>,
@@ -38,6 +42,12 @@ impl TableCell {
 
     pub fn faint_if(self, faint: bool) -> Self {
         Self { emphasis: faint.then_some("faint").or(self.emphasis), ..self }
+    }
+
+    /// The text, escaped, and between two marks if it is strong.
+    fn marked(&self, escape: fn(&str) -> String, [before, after]: [&str; 2]) -> String {
+        let text = escape(&self.text);
+        if self.emphasis == Some("strong") { format!("{before}{text}{after}") } else { text }
     }
 
     /// A spreadsheet runs text that starts like a formula, unless an apostrophe comes first.
@@ -114,6 +124,35 @@ impl ReportTable {
             html += "</tr>\n";
         }
         html + "</tbody></table></div>"
+    }
+
+    pub(super) fn markdown(&self) -> String {
+        let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
+        let rule = |&is_right: &bool| if is_right { "--:" } else { "---" }.to_owned();
+        let mut text = line(self.header.iter().map(|name| markup::markdown(name)).collect());
+        text += &line(self.flush_right().iter().map(rule).collect());
+        for row in &self.rows {
+            text += &line(row.iter().map(|it| it.marked(markup::markdown, ["**", "**"])).collect());
+        }
+        text
+    }
+
+    pub(super) fn latex(&self) -> String {
+        let line = |cells: Vec<String>| format!("{} \\\\\n", cells.join(" & "));
+        let columns: String =
+            self.flush_right().iter().map(|&it| if it { 'r' } else { 'l' }).collect();
+        let header = line(self.header.iter().map(|name| markup::latex(name)).collect());
+        let row = |row: &Vec<TableCell>| {
+            line(row.iter().map(|cell| cell.marked(markup::latex, ["\\textbf{", "}"])).collect())
+        };
+        let tabular = |rows: &[Vec<TableCell>]| {
+            format!(
+                "\\begin{{center}}\\small\n\\begin{{tabular}}{{{columns}}}\n\\hline\n{header}\\hline\n\
+                 {}\\hline\n\\end{{tabular}}\n\\end{{center}}\n",
+                String::from_iter(rows.iter().map(row))
+            )
+        };
+        self.rows.chunks(LATEX_ROWS).map(tabular).collect()
     }
 
     pub fn csv(&self) -> Vec<u8> {

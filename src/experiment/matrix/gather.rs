@@ -1,14 +1,13 @@
 //! The tasks of a suite: from lists, from patterns, and from the bundled examples.
 
+use super::task::{SuiteTask, TaskSource};
 use super::text::{Strings, mistake, read_text};
 use crate::syntax::examples::{EXAMPLES, Example};
 use crate::syntax::{Diagnostic, Source, unknown_name};
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
-use std::ffi::OsString;
 use std::path::{self, Path, PathBuf};
 use toml::Spanned;
-use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 /// One `[[tasks]]` table.
 #[derive(Deserialize)]
@@ -23,64 +22,17 @@ pub(super) struct TasksEntry {
     #[serde(alias = "example")]
     examples: Option<Spanned<Strings>>,
     group: Option<String>,
+    #[serde(default, rename = "group-by", alias = "group_by")]
+    group_by: GroupBy,
 }
 
-pub(super) struct SuiteTask {
-    /// Unique in its suite, and the same wherever the suite's folder is.
-    pub name: String,
-    /// Its row in the table of coverage by domain.
-    pub domain: String,
-    /// Of the task's text when the suite was read.
-    pub digest: u64,
-    source: TaskSource,
-}
-
-#[derive(PartialEq)]
-enum TaskSource {
-    Example(&'static str),
-    Files { files: Vec<PathBuf>, problem: Option<String> },
-}
-
-impl SuiteTask {
-    /// What tells `zpop solve` to take this task.
-    pub fn arguments(&self) -> Vec<OsString> {
-        match &self.source {
-            TaskSource::Example(name) => vec!["--example".into(), name.into()],
-            TaskSource::Files { files, problem } => {
-                let problem = problem.iter().map(|name| format!("--problem={name}").into());
-                files.iter().map(OsString::from).chain(problem).collect()
-            }
-        }
-    }
-
-    pub fn files(&self) -> &[PathBuf] {
-        match &self.source {
-            TaskSource::Example(_) => &[],
-            TaskSource::Files { files, .. } => files,
-        }
-    }
-
-    pub fn is_unchanged(&self) -> bool {
-        self.source.digest().is_ok_and(|digest| digest == self.digest)
-    }
-}
-
-impl TaskSource {
-    fn digest(&self) -> Result<u64, String> {
-        let (sources, problem) = match self {
-            Self::Example(name) => {
-                (Example::named(name).iter().flat_map(|it| it.sources()).collect(), None)
-            }
-            Self::Files { files, problem } => {
-                let sources: Result<Vec<Source>, _> = files.iter().map(Source::read).collect();
-                (sources.map_err(|error| error.message().to_owned())?, problem.as_deref())
-            }
-        };
-        // By lines, so that a checkout with other line ends still finds its results.
-        let lines = sources.iter().flat_map(|source| source.text().lines());
-        let start = xxh3_64(problem.unwrap_or_default().as_bytes());
-        Ok(lines.fold(start, |digest, line| xxh3_64_with_seed(line.as_bytes(), digest)))
-    }
+/// Which folder of a problem's path, as the suite or list writes it, names the task's domain.
+#[derive(Clone, Copy, Default, Deserialize, PartialEq)]
+#[serde(rename_all = "kebab-case")]
+enum GroupBy {
+    FirstFolder,
+    #[default]
+    LastFolder,
 }
 
 /// The tasks, and the lists that named them. Paths are relative to `folder`, which holds the suite.
@@ -93,6 +45,7 @@ pub(super) fn gather(
     for spanned in entries {
         let entry = spanned.get_ref();
         gatherer.group.clone_from(&entry.group);
+        gatherer.group_by = entry.group_by;
         let plain = entry.domain.is_none() && entry.names.is_none();
         match (&entry.list, &entry.problems, &entry.examples) {
             (Some(list), None, None) if plain => {
@@ -127,6 +80,7 @@ struct Gatherer {
     namesakes: FxHashMap<String, Vec<usize>>,
     /// The current entry's name for its domain.
     group: Option<String>,
+    group_by: GroupBy,
 }
 
 impl Gatherer {
@@ -212,12 +166,20 @@ impl Gatherer {
         let files = files.collect::<Result<Vec<_>, _>>()?;
         let stem = |path: &Path| Some(path.file_stem()?.to_string_lossy().into_owned());
         let parent = |path: &Path| Some(path.parent()?.file_name()?.to_string_lossy().into_owned());
-        let domain = parent(Path::new(&problem.replace('\\', "/")))
+        let written = problem.replace('\\', "/");
+        let mut parts: Vec<&str> =
+            written.split('/').filter(|part| !["", ".", ".."].contains(part)).collect();
+        parts.pop();
+        let by_first = parts.split_first().filter(|_| self.group_by == GroupBy::FirstFolder);
+        let domain = (by_first.map(|(first, _)| (*first).to_owned()))
+            .or_else(|| parent(Path::new(&written)))
             .or_else(|| stem(&files[0]).filter(|stem| !stem.eq_ignore_ascii_case("domain")))
             .or_else(|| parent(&files[0].canonicalize().ok()?))
             .unwrap_or_default();
         let problem = name.map(String::from);
         let name = problem.clone().or_else(|| stem(files.last()?)).unwrap_or_default();
+        let below = by_first.map_or(&[][..], |(_, below)| below);
+        let name = [below, &[&name]].concat().join("/");
         self.add(
             domain.strip_suffix("-domain").unwrap_or(&domain),
             &name,
@@ -235,7 +197,7 @@ impl Gatherer {
             if namesakes.len() > 1 {
                 name += &format!(" ({})", namesakes.len());
             }
-            self.tasks.push(SuiteTask { name, domain, digest: source.digest()?, source });
+            self.tasks.push(SuiteTask::new(name, domain, source)?);
         }
         Ok(())
     }
