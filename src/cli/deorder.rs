@@ -1,5 +1,6 @@
 //! `zpop deorder`.
 
+use super::epsilon::EpsilonArg;
 use super::exit::{self, CommandError, Exit};
 use super::input::Input;
 use super::invocation::{Invocation, OutputArgs};
@@ -25,6 +26,9 @@ pub(super) struct DeorderArgs {
     input: Input,
 
     #[command(flatten)]
+    epsilon: EpsilonArg,
+
+    #[command(flatten)]
     limits: Limits,
 
     #[command(flatten)]
@@ -36,8 +40,8 @@ pub(super) fn run(args: &DeorderArgs, started: Instant) -> Result<Exit, CommandE
     let invocation =
         Invocation::start(&args.output, &args.limits, &args.input.files, None, started)?;
     let task = invocation.read(&input)?;
-    let given =
-        read_plan(&file, &task, &invocation.budget)?.unwrap_or_else(|it| invocation.give_up(it));
+    let given = read_plan(&file, &task, args.epsilon, &invocation.budget)?
+        .unwrap_or_else(|it| invocation.give_up(it));
     invocation.relax();
     let plan = match given.deorder_within(&task, &invocation.budget) {
         Ok(Ok(plan)) => plan,

@@ -73,6 +73,7 @@ impl From<crate::Error> for CommandError {
         let exit = match error {
             crate::Error::Unsupported(_) => Exit::Unsupported,
             crate::Error::MemoryLimitTooSmall(_) => Exit::MemoryLimit,
+            crate::Error::BadOption(_) => Exit::Usage,
             _ => Exit::Critical,
         };
         Self::new(exit, error)

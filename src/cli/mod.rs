@@ -6,6 +6,7 @@ mod bench;
 mod ceiling;
 mod cutoff;
 mod deorder;
+mod epsilon;
 mod exit;
 mod found;
 mod generate;

@@ -163,7 +163,7 @@ impl Report {
                 writeln!(out, "{}", picture.notes.join("\n"))
             }),
             Format::Json => output::print_json(&ResultJson {
-                format_version: FORMAT_VERSION,
+                format_version: plan.map_or(FORMAT_VERSION, Plan::format_version),
                 status: outcome.status.to_string(),
                 reason: outcome.reason.as_deref(),
                 found_by: outcome.found_by.map(|it| it.to_string()),

@@ -1,5 +1,6 @@
 //! `zpop solve`.
 
+use super::epsilon::EpsilonArg;
 use super::exit::{self, CommandError, Exit};
 use super::input::Input;
 use super::invocation::{Invocation, OutputArgs};
@@ -36,6 +37,9 @@ pub(super) struct SolveArgs {
 
     #[arg(long, value_name = "STRATEGY", help = flaws_help(), help_heading = "Search")]
     flaws: Option<FlawStrategy>,
+
+    #[command(flatten)]
+    epsilon: EpsilonArg,
 
     #[command(flatten)]
     pub limits: Limits,
@@ -80,6 +84,7 @@ pub(super) fn run(args: &SolveArgs, started: Instant) -> Result<Exit, CommandErr
     let task = invocation.read(&args.input)?;
     invocation.relax();
     let mut options = Options { progress: Some(invocation.progress.clone()), ..args.options() };
+    options.epsilon = args.epsilon.for_task(&task).unwrap_or(options.epsilon);
     if Applicability::of(&options).improves() {
         options.listener = Some(invocation.listener(options.anytime));
     }

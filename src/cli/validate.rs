@@ -1,13 +1,15 @@
 //! `zpop validate`.
 
+use super::epsilon::EpsilonArg;
 use super::exit::{CommandError, Exit};
 use super::guard::Guard;
 use super::input::{self, Input};
 use super::limits::Limits;
 use super::output::{self, DataFormat};
 use crate::limits::{Budget, Stop};
-use crate::solution::{FORMAT_VERSION, Invalid, Plan, Valid, serialize_cost};
+use crate::solution::{FORMAT_VERSION, Invalid, JsonTime, Plan, Timing, Valid, serialize_cost};
 use crate::task::Task;
+use rustc_hash::FxHashMap;
 use serde::Serialize;
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
@@ -16,12 +18,13 @@ use std::time::Instant;
 const EXAMPLES: &str = "\
 Examples:
   zpop validate domain.pddl problem.pddl plan.txt
+  zpop validate domain.pddl problem.pddl lpg.plan --epsilon 0.0001
   zpop solve --example fixit --format json | zpop validate --example fixit -
 
 Exit codes: 0 valid, 1 invalid, 22 and 23 memory and time limit, 33 bad input, 34 unsupported";
 
 pub(super) const PLAN_HELP: &str = "A domain and a problem, then the plan: `(action arg ...)` lines, \
-the output of FF, LPG or VAL, or zpop's JSON; `-` is standard input";
+with times if the task has time, the output of FF, ENHSP, LPG, POPF or VAL, or zpop's JSON; `-` is standard input";
 
 #[derive(clap::Args)]
 #[command(override_usage = "zpop validate [OPTIONS] <FILE>... <PLAN>", after_help = EXAMPLES)]
@@ -35,6 +38,9 @@ pub(super) struct ValidateArgs {
     format: DataFormat,
 
     #[command(flatten)]
+    epsilon: EpsilonArg,
+
+    #[command(flatten)]
     limits: Limits,
 }
 
@@ -43,7 +49,7 @@ pub(super) fn run(args: &ValidateArgs, started: Instant) -> Result<Exit, Command
     let (input, file) = split_off_plan(&args.input)?;
     let (plan, verdict) = args.limits.keep(started, |budget| {
         let task = input.read(budget)??;
-        let plan = read_plan(&file, &task, budget)??;
+        let plan = read_plan(&file, &task, args.epsilon, budget)??;
         let verdict = plan.validate_within(&task, budget)?;
         Ok((plan, verdict))
     })?;
@@ -67,12 +73,17 @@ pub(super) fn split_off_plan(input: &Input) -> Result<(Input, PathBuf), CommandE
 pub(super) fn read_plan(
     file: &Path,
     task: &Task,
+    epsilon: EpsilonArg,
     budget: &Budget,
 ) -> Result<Result<Plan, Stop>, CommandError> {
     let source = input::settle(input::source(file, budget))?;
-    let plan = match source.and_then(|source| Plan::parse_within(&source, budget)) {
+    let plan = match source.and_then(|source| Plan::parse_for(&source, task, budget)) {
         Ok(parsed) => parsed?,
         Err(stop) => return Ok(Err(stop)),
+    };
+    let plan = match epsilon.for_task(task) {
+        Some(epsilon) => plan.with_epsilon(epsilon).expect("the option has been checked"),
+        None => plan,
     };
     Ok(Ok(match plan.without_ffs_goal_step(task) {
         Cow::Owned(shorter) => shorter,
@@ -83,8 +94,22 @@ pub(super) fn read_plan(
 pub(super) fn text(plan: &Plan, verdict: &Result<Valid, Invalid>) -> String {
     match verdict {
         Ok(valid) => {
-            let scope = if plan.is_sequential() { "" } else { " in every order" };
+            let scope = match plan.schedule() {
+                Some(_) => " in every schedule",
+                None if plan.is_sequential() || plan.is_timetable() => "",
+                None => " in every order",
+            };
             format!("valid{scope}: {}\n", plan.size(valid.cost))
+        }
+        Err(Invalid { reason, schedule: Some(schedule), .. }) => {
+            let steps: FxHashMap<_, _> = plan.steps().iter().map(|step| (step.id, step)).collect();
+            let lines = schedule
+                .iter()
+                .map(|(id, timing)| format!("{} ; step {id}\n", steps[id].line(timing)));
+            format!(
+                "invalid: {reason}\nThe constraints allow this schedule, which shows it:\n{}",
+                lines.collect::<String>()
+            )
         }
         Err(invalid) => format!("invalid: {invalid}\n"),
     }
@@ -101,6 +126,16 @@ pub(super) struct Verdict<'a> {
     step: Option<usize>,
     condition: Option<&'a str>,
     order: Option<&'a [usize]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    schedule: Option<Vec<ShownStep>>,
+}
+
+/// A step of the schedule that shows a fault.
+#[derive(Serialize)]
+struct ShownStep {
+    id: usize,
+    start: JsonTime,
+    duration: JsonTime,
 }
 
 impl<'a> Verdict<'a> {
@@ -115,6 +150,14 @@ impl<'a> Verdict<'a> {
             step: fault.and_then(|fault| fault.step),
             condition: fault.and_then(|fault| fault.condition.as_deref()),
             order: fault.and_then(|fault| fault.order.as_deref()),
+            schedule: fault.and_then(|fault| fault.schedule.as_ref()).map(|schedule| {
+                let shown = |&(id, Timing { start, duration, .. })| ShownStep {
+                    id,
+                    start: JsonTime(start),
+                    duration: JsonTime(duration),
+                };
+                schedule.iter().map(shown).collect()
+            }),
         }
     }
 }

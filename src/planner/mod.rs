@@ -19,6 +19,7 @@ use crate::engine::{
 use crate::lifted::{self, Lifted};
 use crate::limits::{Budget, Stop, default_memory_limit, peak_resident_bytes};
 use crate::solution::Invalid;
+use crate::solution::checked_epsilon;
 use crate::task::{Task, Time};
 use std::borrow::Cow;
 use std::time::Instant;
@@ -56,6 +57,7 @@ pub(crate) fn solve_within(
     budget: &Budget,
 ) -> Result<Outcome, Error> {
     let (started, applicability) = (Instant::now(), Applicability::of(options));
+    checked_epsilon(options.epsilon).map_err(Error::BadOption)?;
     let board = Board::new(task, options.plan_limit())
         .reporting_to(options.progress.clone(), options.listener.clone());
     if !applicability.searches_forward() {

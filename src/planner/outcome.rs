@@ -105,6 +105,9 @@ pub enum Error {
     /// The task has a feature that the chosen preset cannot take.
     #[error("{0}")]
     Unsupported(String),
+    /// An option has a value that cannot be used.
+    #[error("{0}")]
+    BadOption(String),
     /// The validator rejected the plan that the search found, so it is withheld.
     #[error("the plan that was found is invalid, which is a fault in zpop: {0}")]
     InvalidPlan(String),

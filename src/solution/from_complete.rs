@@ -2,6 +2,7 @@
 
 use super::Invalid;
 use super::plan::{Link, Literal, Plan, Step};
+use super::times::Schedule;
 use crate::limits::{Budget, Poller, Stop};
 use crate::solution::CompletePlan;
 use crate::task::{ObjectId, Task};
@@ -61,6 +62,16 @@ impl Plan {
             orderings: collect_within(complete.orderings.iter().copied().chain(linked), budget)?,
             links: collect_within(links, budget)?,
             threats: collect_within(complete.threats.iter().copied(), budget)?,
+            dependencies: collect_within(complete.dependencies.iter().cloned(), budget)?,
+            reasons: collect_within(complete.reasons.iter().cloned(), budget)?,
+            schedule: complete.times.as_ref().map(|times| {
+                Schedule::new(
+                    &times.durations,
+                    times.constraints.clone(),
+                    times.link_points.clone(),
+                )
+            }),
+            epsilon: complete.times.as_ref().map(|times| times.epsilon),
             ..Self::default()
         };
         let mut plan = plan.sorted(budget)?;

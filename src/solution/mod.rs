@@ -1,8 +1,10 @@
 //! The owned plan that leaves the search, its validator and its renderings.
 
+mod arrange;
 mod complete;
 mod from_complete;
 mod json;
+mod network;
 mod order;
 mod plan;
 mod reason;
@@ -22,10 +24,10 @@ pub use reason::Dependency;
 pub use times::{Constraint, Point, Schedule, TimePoint, Timing};
 pub use validate::{Invalid, Valid};
 pub(crate) use {
-    json::{FORMAT_VERSION, JsonPlan, serialize_cost},
+    json::{FORMAT_VERSION, JsonPlan, JsonTime, serialize_cost},
     reason::{Moment, Reason, ReasonKind},
     render::{Picture, escape},
     step_sets::{SharedSets, StepSet},
-    times::{LinkPoints, Needed, Produced},
+    times::{LinkPoints, Needed, Produced, checked_epsilon},
     validate::Created,
 };

@@ -1,9 +1,7 @@
 //! A finished plan, which owns its names and outlives its task.
 
-use super::order::{Order, depths};
 use super::reason::{Dependency, Reason};
-use super::times::Schedule;
-use crate::limits::{Budget, Stop};
+use super::times::{Schedule, WrittenTimes, checked_epsilon};
 use crate::solution::ResolvedThreat;
 use crate::task::{Time, list, signed};
 use std::fmt::{self, Display, Formatter};
@@ -24,6 +22,7 @@ pub struct Plan {
     pub(super) schedule: Option<Schedule>,
     /// How far apart happenings that interfere must be, if not by the default.
     pub(super) epsilon: Option<Time>,
+    pub(super) written: WrittenTimes,
     pub(super) cost: Option<f64>,
     /// How many pairs of steps are ordered, directly or not.
     pub(super) ordered_pairs: u64,
@@ -70,13 +69,15 @@ pub struct Literal {
 }
 
 impl Plan {
-    /// The steps, in an order in which they can be carried out.
+    /// The steps, in an order in which they can be carried out. With time, that is the order of
+    /// their earliest starts, and they may overlap.
     pub fn steps(&self) -> &[Step] {
         &self.steps
     }
 
     /// Pairs of an earlier and a later step, none implied by the others. Steps that no chain of
-    /// these joins may run in either order.
+    /// these joins may run in either order. With time, the earlier must end before the later starts,
+    /// and the [`schedule`](Self::schedule) may constrain other pairs as well.
     pub fn orderings(&self) -> &[(usize, usize)] {
         &self.orderings
     }
@@ -96,12 +97,23 @@ impl Plan {
         self.schedule.as_ref()
     }
 
+    /// The plan with another least time between happenings that interfere, for
+    /// [`validate`](Self::validate) and [`deorder`](Self::deorder). A plan that zpop made, and its
+    /// JSON, have the one that it was made with. Any other has 0.001.
+    ///
+    /// # Errors
+    /// Why the value cannot be used: it must be from 0.000001 to 1000000, in whole millionths.
+    pub fn with_epsilon(self, epsilon: f64) -> Result<Self, String> {
+        Ok(Self { epsilon: Some(checked_epsilon(epsilon)?), ..self })
+    }
+
     /// How far apart happenings that interfere must be.
     pub(crate) fn epsilon(&self) -> Time {
         self.epsilon.unwrap_or(Time::DEFAULT_EPSILON)
     }
 
-    /// The final `total-cost`, or the number of steps when the task has no action costs.
+    /// The value of the task's metric. Without one, it is the makespan if the task has time, or
+    /// else the final `total-cost`, or the number of steps when the task has no action costs.
     ///
     /// This is `None` for a plan that was read from text: [`validate`](Self::validate) works that
     /// one's out.
@@ -119,54 +131,14 @@ impl Plan {
         }
     }
 
-    /// Lists the steps by depth, and drops implied orderings and repeated links. A plan with a
-    /// cycle keeps its steps and orderings, for the validator to reject.
-    pub(super) fn sorted(mut self, budget: &Budget) -> Result<Self, Stop> {
-        // The lists below take a few words for each step, ordering and link.
-        budget.room_for(64 * self.steps.len() + 32 * (self.orderings.len() + self.links.len()))?;
-        let Ok(depths) = depths(self.steps.len(), &self.orderings) else {
-            self.sort_links();
-            return Ok(self);
-        };
-        let mut by_depth: Vec<_> = (0..self.steps.len()).collect();
-        by_depth.sort_by_key(|&step| depths[step]);
-        let place = rearrange(&mut self.steps, &by_depth);
-
-        for (first, second) in &mut self.orderings {
-            (*first, *second) = (place[*first], place[*second]);
-        }
-        let order = Order::new(place.len(), &self.orderings, budget)?;
-        self.ordered_pairs = order.ordered_pairs();
-        self.orderings = order.into_reduction();
-
-        for link in &mut self.links {
-            link.from = link.from.map(|step| place[step]);
-            link.to = link.to.map(|step| place[step]);
-        }
-        let link_place = self.sort_links();
-        for threat in &mut self.threats {
-            *threat = ResolvedThreat { step: place[threat.step], link: link_place[threat.link] };
-        }
-        Ok(self)
-    }
-
-    /// Sorts the links and drops repeats. Returns where each has gone.
-    fn sort_links(&mut self) -> Vec<usize> {
-        let mut in_turn: Vec<_> = (0..self.links.len()).collect();
-        in_turn.sort_unstable_by_key(|&link| self.links[link].sort_key());
-        let mut place = rearrange(&mut self.links, &in_turn);
-        let mut distinct = 0;
-        for (turn, &old) in in_turn.iter().enumerate() {
-            distinct += usize::from(turn > 0 && self.links[turn - 1] != self.links[turn]);
-            place[old] = distinct;
-        }
-        self.links.dedup();
-        place
-    }
-
     /// Whether the steps can run only as they are listed.
     pub(crate) fn is_sequential(&self) -> bool {
         self.orderings.iter().copied().eq((1..self.steps.len()).map(|step| (step - 1, step)))
+    }
+
+    /// Whether its steps are ordered by nothing but the times that a plan file gives them.
+    pub(crate) fn is_timetable(&self) -> bool {
+        !self.written.0.is_empty() && self.orderings.is_empty() && self.happenings.is_empty()
     }
 
     /// `3 steps, cost 3`.
@@ -180,28 +152,6 @@ impl Plan {
     pub(super) fn describe(&self, step: Option<usize>, absent: &str) -> String {
         let step = step.map(|step| &self.steps[step]);
         step.map_or_else(|| absent.to_owned(), |step| format!("step {} {step}", step.id))
-    }
-}
-
-/// Puts the items in the order of their indices in `in_turn`, without a copy of them all. Returns
-/// where each has gone.
-fn rearrange<T>(items: &mut [T], in_turn: &[usize]) -> Vec<usize> {
-    let mut place = vec![0; items.len()];
-    in_turn.iter().enumerate().for_each(|(new, &old)| place[old] = new);
-    let mut bound_for = place.clone();
-    for index in 0..items.len() {
-        while bound_for[index] != index {
-            let target = bound_for[index];
-            items.swap(index, target);
-            bound_for.swap(index, target);
-        }
-    }
-    place
-}
-
-impl Link {
-    fn sort_key(&self) -> impl Ord {
-        (self.to.unwrap_or(usize::MAX), self.from, &self.condition)
     }
 }
 

@@ -26,7 +26,7 @@ pub(crate) struct Reason {
 }
 
 /// In a plan without time, a step is at its start.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Moment {
     Step(TimePoint),
     /// The timed effect of this time, which a step must wait for or beat.

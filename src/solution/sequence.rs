@@ -1,11 +1,12 @@
 //! Plans as the planning competitions write them: one `(action arg ...)` after another.
 
 use super::plan::{Plan, Step};
+use super::times::{Timing, WrittenTime, WrittenTimes};
 use super::words::Words;
 use super::{json, transcript};
 use crate::limits::{Budget, Stop};
 use crate::syntax::{Diagnostic, DiagnosticKind, Source, Token};
-use crate::task::Task;
+use crate::task::{Task, Time};
 use std::borrow::Cow;
 use std::ops::Range;
 
@@ -19,7 +20,8 @@ impl Plan {
     /// are not looked up until the plan is [validated](Self::validate).
     ///
     /// Steps may carry numbers, as in `3: (move a b)`. They then run in the order of their
-    /// numbers, and those that share a number are unordered, and must not interfere.
+    /// numbers, and those that share a number are unordered, and must not interfere. For a
+    /// task with time the numbers are the steps' starts, as in `0.5: (move a b) [2.0]`.
     ///
     /// ```
     /// use zpop::{Plan, Source, Task};
@@ -50,11 +52,29 @@ impl Plan {
         source: &Source,
         budget: &Budget,
     ) -> Result<Result<Self, Diagnostic>, Stop> {
+        Self::parse_as(source, order, budget)
+    }
+
+    /// The same for a known task. If that has time, a time that cannot be used is shown in its
+    /// place, and the steps of a plan file get no orderings, of which there could be too many.
+    pub(crate) fn parse_for(
+        source: &Source,
+        task: &Task,
+        budget: &Budget,
+    ) -> Result<Result<Self, Diagnostic>, Stop> {
+        Self::parse_as(source, if task.has_time() { keep_times } else { order }, budget)
+    }
+
+    fn parse_as(
+        source: &Source,
+        arrange: fn(Vec<WrittenStep>, &Source) -> Result<Self, Diagnostic>,
+        budget: &Budget,
+    ) -> Result<Result<Self, Diagnostic>, Stop> {
         if source.text().trim_start().starts_with('{') {
             return json::read(source)
                 .map_or_else(|it| Ok(Err(it)), |it| it.sorted(budget).map(Ok));
         }
-        Ok(read(source))
+        Ok(read(source).and_then(|entries| arrange(entries, source)))
     }
 
     /// FF reaches a disjunctive goal by an action of its own, and prints that as the last step.
@@ -64,27 +84,46 @@ impl Plan {
         }
         let mut plan = Self { ends_in_ffs_goal_step: false, ..self.clone() };
         plan.steps.pop();
+        plan.written.0.pop();
         plan.orderings.retain(|&(_, second)| second < plan.steps.len());
         plan.ordered_pairs -= plan.steps.len() as u64;
         Cow::Owned(plan)
     }
 
-    /// One order of the steps, one `(action arg ...)` a line, as plan validators read it.
+    /// One order of the steps, one `(action arg ...)` a line, as plan validators read it. A plan
+    /// with time gives its earliest schedule, as `0.000: (action arg ...) [5.000]`.
     pub fn to_sequence(&self) -> String {
-        self.steps.iter().map(|step| format!("{step}\n")).collect()
+        match &self.schedule {
+            Some(schedule) => self
+                .steps
+                .iter()
+                .zip(&schedule.timings)
+                .map(|(it, timing)| it.line(timing) + "\n")
+                .collect(),
+            None => self.steps.iter().map(|step| format!("{step}\n")).collect(),
+        }
+    }
+}
+
+impl Step {
+    /// Its line in a plan file with times.
+    pub(crate) fn line(&self, timing: &Timing) -> String {
+        format!("{}: {self} [{}]", timing.start, timing.duration)
     }
 }
 
 /// A step as it was written.
 struct WrittenStep {
     number: Option<f64>,
+    /// Not a number, if what stands in its brackets is none.
+    duration: Option<f64>,
     step: Step,
     place: Range<usize>,
     /// Whether it stood without parentheses, as FF's steps do.
     is_bare: bool,
 }
 
-fn read(source: &Source) -> Result<Plan, Diagnostic> {
+fn read(source: &Source) -> Result<Vec<WrittenStep>, Diagnostic> {
     let listing = transcript::listing(source)?;
     let mut words = Words::within(source, listing.place);
     let mut entries = Vec::<WrittenStep>::new();
@@ -95,16 +134,42 @@ fn read(source: &Source) -> Result<Plan, Diagnostic> {
         }
         entries.push(entry);
     }
-    order(entries, source)
+    for (entry, id) in entries.iter_mut().zip(1..) {
+        entry.step.id = id;
+    }
+    Ok(entries)
+}
+
+impl WrittenStep {
+    fn time(&self) -> WrittenTime {
+        WrittenTime { start: self.number, duration: self.duration }
+    }
+}
+
+fn keep_times(mut entries: Vec<WrittenStep>, source: &Source) -> Result<Plan, Diagnostic> {
+    let has_starts = entries.iter().any(|entry| entry.number.is_some());
+    for WrittenStep { number, duration, place, .. } in &entries {
+        let why = if duration.is_some_and(f64::is_nan) {
+            "this step's duration is not a number: write it as in `[2.5]`".to_owned()
+        } else if number.iter().chain(duration).any(|&it| Time::nearest(it).is_none()) {
+            format!("this step has a time beyond {}", Time::LARGEST)
+        } else if has_starts && number.is_none() {
+            "this step needs a start, as in `0.5: (move a b)`, since others have one".to_owned()
+        } else {
+            continue;
+        };
+        return Err(Diagnostic::at(DiagnosticKind::BadInput, source, place.clone(), why));
+    }
+    entries.sort_by(|a, b| a.number.partial_cmp(&b.number).expect("numbers are finite"));
+    let written = WrittenTimes(entries.iter().map(WrittenStep::time).collect());
+    let steps = entries.into_iter().map(|entry| entry.step).collect();
+    Ok(Plan { steps, written, ..Plan::default() })
 }
 
 fn order(mut entries: Vec<WrittenStep>, source: &Source) -> Result<Plan, Diagnostic> {
     let error = |entry: &WrittenStep, why: &str| {
         Diagnostic::at(DiagnosticKind::BadInput, source, entry.place.clone(), why)
     };
-    for (entry, id) in entries.iter_mut().zip(1..) {
-        entry.step.id = id;
-    }
     let rising =
         |entries: &[WrittenStep]| entries.iter().filter_map(|it| it.number).is_sorted_by(f64::lt);
     if let Some(bare) = entries.iter().find(|entry| entry.number.is_none()) {
@@ -138,9 +203,13 @@ fn order(mut entries: Vec<WrittenStep>, source: &Source) -> Result<Plan, Diagnos
         && entries.last().is_some_and(|WrittenStep { step, is_bare, .. }| {
             *is_bare && step.action == FFS_GOAL_STEP && step.args.is_empty()
         });
+    let has_times = entries.iter().any(|entry| entry.number.or(entry.duration).is_some());
+    let written =
+        WrittenTimes(entries.iter().filter(|_| has_times).map(WrittenStep::time).collect());
     let steps = entries.into_iter().map(|entry| entry.step).collect();
     Ok(Plan {
         steps,
+        written,
         orderings,
         ordered_pairs,
         happenings,
@@ -170,9 +239,9 @@ impl Words<'_> {
         if args.is_empty() {
             return Err(self.error(place, "this step has no action"));
         }
-        self.skip_duration();
         Ok(WrittenStep {
             number,
+            duration: self.duration(),
             step: Step { id: 0, action: args.remove(0), args },
             place,
             is_bare,
@@ -206,14 +275,17 @@ impl Words<'_> {
 
     /// LPG writes `[D:1; C:1]`, whose end is a comment, so a line's end closes a duration too. Some
     /// of its versions put a stray `)` after one.
-    fn skip_duration(&mut self) {
+    fn duration(&mut self) -> Option<f64> {
         let rest = self.rest();
-        if rest.starts_with('[') {
-            let end = self.place.start + rest.find([']', '\n', '\r']).unwrap_or(rest.len());
-            while self.place.start <= end && self.take(Token::Word) {}
-            if self.is_on_same_line() {
-                self.take(Token::Close);
-            }
+        let inside = rest.strip_prefix('[')?;
+        let inside = &inside[..inside.find([']', '\n', '\r']).unwrap_or(inside.len())];
+        let end = self.place.start + 1 + inside.len();
+        while self.place.start <= end && self.take(Token::Word) {}
+        if self.is_on_same_line() {
+            self.take(Token::Close);
         }
+        let number = inside.split(';').next()?.trim();
+        let number = number.trim_start_matches(['D', 'd']).trim_start_matches(':').trim_start();
+        (!number.is_empty()).then(|| number.parse().unwrap_or(f64::NAN))
     }
 }

@@ -109,9 +109,25 @@ pub struct Schedule {
     pub(crate) constraints: Vec<Constraint>,
     /// By link.
     pub(crate) link_points: Vec<LinkPoints>,
+    /// Whether a plan that was read left those out, so that they are mere defaults.
+    pub(crate) has_vague_links: bool,
 }
 
 impl Schedule {
+    /// The starts and the slack are worked out when the plan is sorted.
+    pub(super) fn new(
+        durations: &[Time],
+        constraints: Vec<Constraint>,
+        link_points: Vec<LinkPoints>,
+    ) -> Self {
+        let timings = durations.iter().map(|&duration| Timing { duration, ..Timing::default() });
+        Self { timings: timings.collect(), constraints, link_points, has_vague_links: false }
+    }
+
+    pub(super) fn durations(&self) -> Vec<Time> {
+        self.timings.iter().map(|timing| timing.duration).collect()
+    }
+
     /// One for each of the plan's steps.
     pub fn timings(&self) -> &[Timing] {
         &self.timings
@@ -132,6 +148,34 @@ impl Schedule {
     }
 }
 
+/// What a plan's text says of one step's time.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct WrittenTime {
+    pub start: Option<f64>,
+    /// Not a number, if the text in its place is none.
+    pub duration: Option<f64>,
+}
+
+/// By step, or empty if the text gives no times. Only the task can tell whether they are times or
+/// mere labels, so they do not count when plans are compared.
+#[derive(Clone, Debug, Default)]
+pub(super) struct WrittenTimes(pub Vec<WrittenTime>);
+
+impl PartialEq for WrittenTimes {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+/// The least time between happenings that interfere, or why the value cannot be that.
+pub(crate) fn checked_epsilon(value: f64) -> Result<Time, String> {
+    match Time::nearest(value).filter(|_| (1e-6..=1e6).contains(&value)) {
+        Some(time) if (time.to_f64() - value).abs() <= 1e-12 * value => Ok(time),
+        Some(_) => Err("epsilon can have at most six decimals".into()),
+        None => Err("epsilon must be a number from 0.000001 to 1000000".into()),
+    }
+}
+
 /// Where in its producer and its consumer a causal link is attached.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct LinkPoints {
@@ -148,7 +192,8 @@ pub(crate) enum Produced {
     At(Point),
 }
 
-/// The goal and an instantaneous action need their conditions at `Start`.
+/// In the order of an operator's conditions. The goal and an instantaneous action need theirs at
+/// `Start`.
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
 )]

@@ -1,4 +1,4 @@
-//! Finds the plan in all that FF, LPG or VAL has printed.
+//! Finds the plan in all that FF, ENHSP, LPG, POPF or VAL has printed.
 
 use crate::syntax::{Diagnostic, DiagnosticKind, Source};
 use std::ops::Range;
@@ -19,7 +19,8 @@ struct Markers {
 
 const FF_CLOSINGS: &[&str] = &["plan cost:", "time spent:"];
 
-const MARKERS: [Markers; 4] = [
+const MARKERS: [Markers; 5] = [
+    Markers { opening: "found plan:", closings: &["plan-length"], times_carry_on: false },
     Markers { opening: "ff: found legal plan", closings: FF_CLOSINGS, times_carry_on: false },
     Markers {
         opening: "ff: goal can be simplified to true",
@@ -34,12 +35,17 @@ const MARKERS: [Markers; 4] = [
     Markers { opening: "plan size:", closings: &["plan validation details"], times_carry_on: true },
 ];
 
+/// In any text but all that POPF or OPTIC has printed, this opening is a mere comment.
+const POPF: Markers =
+    Markers { opening: ";;;; solution found", closings: &[], times_carry_on: false };
+
 /// The whole text, unless it has the lines that one of these programs puts around a plan.
 pub(super) fn listing(source: &Source) -> Result<Listing, Diagnostic> {
     let text = source.text();
+    let is_popfs = lines(text, 0).any(|line| begins(&text[line], "constructing lookup tables"));
+    let known = if is_popfs { &[POPF][..] } else { &MARKERS };
     let mut openings = lines(text, 0).filter_map(|line| {
-        let markers =
-            MARKERS.iter().find(|markers| begins(&text[line.clone()], markers.opening))?;
+        let markers = known.iter().find(|markers| begins(&text[line.clone()], markers.opening))?;
         Some((line, markers))
     });
     let (start, closings, times_carry_on) = match openings.next() {

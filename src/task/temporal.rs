@@ -13,6 +13,8 @@ pub(crate) struct Time(pub i64);
 
 impl Time {
     pub const ZERO: Self = Self(0);
+    /// The shortest time that is not zero.
+    pub const TICK: Self = Self(1);
     pub const DEFAULT_EPSILON: Self = Self(1000);
     const TICKS: f64 = 1e6;
     /// Below this a float still tells millionths apart.

@@ -53,7 +53,13 @@ pub(crate) fn deorder_schedule(
     let Some(earliest) = draft.earliest()? else {
         let reason =
             format!("there is no room to keep the happenings that interfere {epsilon} apart");
-        return Ok(Err(Invalid { reason, step: None, condition: None, order: None }));
+        return Ok(Err(Invalid {
+            reason,
+            step: None,
+            condition: None,
+            order: None,
+            schedule: None,
+        }));
     };
     draft.finish(&earliest, &evaluator).map(Ok)
 }

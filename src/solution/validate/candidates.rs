@@ -29,8 +29,10 @@ impl CandidateObjects {
         task.start.iter().for_each(&mut insert);
         let mut is_open = vec![false; task.predicates.len()];
         task.axioms.rules().iter().for_each(|rule| is_open[rule.head.index()] = true);
-        for (operator, args) in steps {
-            operator.effect.for_each_part(&mut |part| {
+        let own =
+            steps.iter().flat_map(|(it, args)| it.effects().map(|effect| (effect, &args[..])));
+        for (effect, args) in own.chain(task.timed.iter().map(|timed| (&timed.effect, &[][..]))) {
+            effect.for_each_part(&mut |part| {
                 let Effect::Add(atom) = part else { return };
                 match bind(atom, args) {
                     Some(added) => insert(&added),

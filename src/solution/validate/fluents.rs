@@ -5,6 +5,7 @@
 
 use super::formula::{Connective, Fluent, Formula};
 use super::instantiate::{GroundEffect, Instance};
+use super::numbers::{Quantities, is_test};
 use super::resolve::Resolved;
 use crate::limits::Stop;
 use crate::task::{Effect, GroundAtom};
@@ -12,7 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::RefCell;
 
 /// The stratum of abbreviations, which is above that of every axiom.
-const ABBREVIATIONS: usize = usize::MAX;
+pub(super) const ABBREVIATIONS: usize = usize::MAX;
 
 /// A guard with more fluents than this is abbreviated.
 const LONGEST_GUARD: usize = 8;
@@ -42,13 +43,11 @@ impl<'a> Fluents<'a> {
         let task = resolved.task;
         let mut varies = vec![false; task.predicates.len()];
         task.axioms.rules().iter().for_each(|rule| varies[rule.head.index()] = true);
-        for (operator, _) in &resolved.steps {
-            operator.effect.for_each_part(&mut |part| {
-                if let Effect::Add(atom) | Effect::Delete(atom) = part {
-                    varies[atom.predicate.index()] = true;
-                }
-            });
-        }
+        resolved.for_each_change(&mut |part| {
+            if let Effect::Add(atom) | Effect::Delete(atom) = part {
+                varies[atom.predicate.index()] = true;
+            }
+        });
         // Here it matters only whether a guard is plainly false, so one fluent stands for all.
         let roughly = |atom: &GroundAtom| match varies[atom.predicate.index()] {
             true => Ok(Formula::Fluent(0)),
@@ -56,15 +55,17 @@ impl<'a> Fluents<'a> {
         };
         let (ids, derived) = Default::default();
         let mut fluents = Self { resolved, ids, start: Vec::new(), derived };
-        for step in 0..resolved.steps.len() {
-            Instance::of_step(resolved, step, roughly).changes(&mut |_, change| {
+        let may_coincide = resolved.may_coincide();
+        for (step, effect) in resolved.effects() {
+            Instance::of_step(resolved, step, roughly).changes_of(effect, &mut |_, change| {
                 if let GroundEffect::Set(atom, value) = change
-                    && value != resolved.start.contains(atom)
+                    && (may_coincide || value != resolved.start.contains(atom))
                 {
                     fluents.insert(atom);
                 }
             })?;
         }
+        resolved.quantities.close();
         // A step may be said to provide what is always so, and then its effect must be known.
         for link in resolved.plan.links.iter().filter(|link| link.from.is_some()) {
             resolved.tick()?;
@@ -85,6 +86,18 @@ impl<'a> Fluents<'a> {
     /// `None` for an atom that is derived or never changes.
     pub fn id(&self, atom: &GroundAtom) -> Option<Fluent> {
         self.ids.get(atom).copied()
+    }
+
+    pub fn atoms(&self) -> impl Iterator<Item = (&GroundAtom, Fluent)> {
+        self.ids.iter().map(|(atom, &fluent)| (atom, fluent))
+    }
+
+    pub fn quantities(&self) -> &'a Quantities {
+        &self.resolved.quantities
+    }
+
+    pub fn is_derived(&self, fluent: Fluent) -> bool {
+        fluent >= self.start.len() && !is_test(fluent)
     }
 
     /// An atom's fluent, or its value if it never changes.
@@ -142,10 +155,11 @@ impl<'a> Fluents<'a> {
 
     /// `None` for a fluent that is not derived.
     pub fn definition(&self, fluent: Fluent) -> Option<Definition> {
-        Some(self.derived.borrow().all[fluent.checked_sub(self.start.len())?].clone())
+        self.is_derived(fluent)
+            .then(|| self.derived.borrow().all[fluent - self.start.len()].clone())
     }
 
-    /// The fluents that steps change, and that a formula depends on directly or through axioms.
+    /// The changing atoms and the tests that a formula depends on directly or through axioms.
     pub fn beneath(&self, formula: &Formula) -> Vec<Fluent> {
         let (mut met, mut seen) = (Vec::new(), FxHashSet::default());
         formula.for_each_fluent(&mut |it| met.extend(seen.insert(it).then_some(it)));
@@ -156,7 +170,7 @@ impl<'a> Fluents<'a> {
             }
             next += 1;
         }
-        met.retain(|&fluent| fluent < self.start.len());
+        met.retain(|&fluent| !self.is_derived(fluent));
         met
     }
 }

@@ -4,7 +4,7 @@ use std::convert::Infallible;
 use std::ops::Not;
 use std::rc::Rc;
 
-/// A ground atom that some step may change, or that is derived.
+/// A ground atom that some step may change, or that is derived; or a numeric test.
 pub(super) type Fluent = usize;
 
 /// Cheap to clone, because all the effects under one `when` share its condition.
@@ -111,8 +111,18 @@ impl Formula {
         }
     }
 
-    pub fn holds(&self, state: impl Fn(Fluent) -> bool) -> bool {
-        self.value(&|fluent| Some(state(fluent))) == Some(true)
+    /// Whether it is true in a state, in which a test that is undefined has no value.
+    pub fn holds(&self, state: &impl Fn(Fluent) -> Option<bool>) -> bool {
+        self.value(state) == Some(true)
+    }
+
+    /// Its one fluent, and the value that that must have, if it says no more.
+    pub fn literal(&self) -> Option<(Fluent, bool)> {
+        match self {
+            Self::Fluent(fluent) => Some((*fluent, true)),
+            Self::Not(inner) => inner.literal().map(|(fluent, value)| (fluent, !value)),
+            _ => None,
+        }
     }
 
     pub fn for_each_fluent(&self, visit: &mut impl FnMut(Fluent)) {

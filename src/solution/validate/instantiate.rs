@@ -1,10 +1,12 @@
 //! The meaning of a step's conditions and effects, as they were written.
 
 use super::formula::{Connective, Formula};
+use super::numbers::{Amount, Inequality, Quantity, Test};
 use super::resolve::Resolved;
 use crate::limits::Stop;
 use crate::task::{
-    Atom, Condition, Cost, Effect, GroundAtom, ObjectId, Operator, Term, Variable, VariableId, list,
+    Assignment, Atom, Condition, Cost, Effect, Expression, FunctionTerm, GroundAtom, ObjectId,
+    Operator, Term, Variable, VariableId, list,
 };
 
 /// With no more objects than this, trying each is quicker than narrowing them down.
@@ -16,6 +18,9 @@ pub(super) enum GroundEffect<'a> {
     Set(&'a GroundAtom, bool),
     /// Or the term that the task gives no value.
     Cost(Result<f64, String>),
+    Update(Quantity, Assignment, Amount),
+    /// A `when` in a task with numbers, whose guard must have a value whatever is under it.
+    Branch,
 }
 
 /// Told of each change, with the condition under which it is made.
@@ -24,7 +29,7 @@ type Visitor<'v> = dyn FnMut(&Formula, GroundEffect) + 'v;
 /// One step or axiom, and a `meaning` for each atom: its value in a state, or a fluent to stand for
 /// it.
 pub(super) struct Instance<'a, Meaning> {
-    resolved: &'a Resolved<'a>,
+    pub resolved: &'a Resolved<'a>,
     variables: &'a [Variable],
     /// The goal, for an axiom.
     operator: &'a Operator,
@@ -33,6 +38,8 @@ pub(super) struct Instance<'a, Meaning> {
     meaning: Meaning,
     /// Gives a shorter formula to stand for the condition of a `when`.
     pub abbreviate: &'a dyn Fn(Formula) -> Formula,
+    /// Gives what is known of a comparison.
+    pub settle: &'a dyn Fn(Formula) -> Formula,
     /// Spares an allocation for each atom looked up.
     scratch: GroundAtom,
 }
@@ -53,6 +60,7 @@ impl<'a, Meaning: FnMut(&GroundAtom) -> Result<Formula, Stop>> Instance<'a, Mean
             objects,
             meaning,
             abbreviate: &std::convert::identity,
+            settle: &std::convert::identity,
             scratch,
         }
     }
@@ -74,25 +82,18 @@ impl<'a, Meaning: FnMut(&GroundAtom) -> Result<Formula, Stop>> Instance<'a, Mean
     /// The same, but a universal effect leaves out the atoms that the plan never tests. There can
     /// be millions of those.
     pub fn changes(&mut self, visit: &mut Visitor) -> Result<(), Stop> {
+        self.changes_of(&self.operator.effect, visit)
+    }
+
+    /// The same for any one of the step's effects.
+    pub fn changes_of(&mut self, effect: &Effect, visit: &mut Visitor) -> Result<(), Stop> {
         let resolved = self.resolved;
         let mut is_universal = false;
-        self.operator
-            .effect
-            .for_each_part(&mut |it| is_universal |= matches!(it, Effect::Forall(..)));
-        self.every_change(&mut |guard, change| match change {
+        effect.for_each_part(&mut |it| is_universal |= matches!(it, Effect::Forall(..)));
+        self.effect(effect, &Formula::Constant(true), &mut |guard, change| match change {
             GroundEffect::Set(atom, _) if is_universal && !resolved.tested().may_mention(atom) => {}
             _ => visit(guard, change),
         })
-    }
-
-    /// The smallest part of the precondition that is needed and false, if any is.
-    pub fn unmet(&mut self) -> Result<Option<String>, Stop> {
-        if self.precondition()?.constant() == Some(true) {
-            return Ok(None);
-        }
-        let mut unmet = None;
-        self.blame(&self.operator.precondition, &mut unmet)?;
-        Ok(unmet)
     }
 
     pub fn condition(&mut self, condition: &Condition) -> Result<Formula, Stop> {
@@ -132,15 +133,45 @@ impl<'a, Meaning: FnMut(&GroundAtom) -> Result<Formula, Stop>> Instance<'a, Mean
                     this.condition(body)
                 })?
             }
-            Condition::Compare(_) | Condition::Earlier(..) => {
-                unreachable!("the task has no numbers or time")
+            Condition::Compare(comparison) => {
+                let [left, right] = [&comparison.left, &comparison.right].map(|it| self.amount(it));
+                let inequality = Inequality { comparator: comparison.comparator, left, right };
+                (self.settle)(self.resolved.quantities.formula(Test::Compare(inequality)))
+            }
+            Condition::Earlier(when, inner) => {
+                let test = Test::Earlier(*when, self.condition(inner)?);
+                self.resolved.quantities.formula(test)
             }
         })
     }
 
+    pub fn amount(&self, expression: &Expression) -> Amount {
+        match expression {
+            Expression::Number(number) => Amount::Number(*number),
+            Expression::Duration | Expression::TotalTime => Amount::Duration,
+            Expression::Function(term) => match self.quantity(term) {
+                Ok(quantity) => Amount::Quantity(quantity),
+                Err(Some(value)) => Amount::Number(value),
+                Err(None) => Amount::Missing(
+                    self.resolved.task.fluent_text(term, &|it| self.name(&it)).into(),
+                ),
+            },
+            Expression::Binary(operation, sides) => {
+                Amount::binary(*operation, self.amount(&sides[0]), self.amount(&sides[1]))
+            }
+        }
+    }
+
+    /// Or the value of a term that never changes.
+    fn quantity(&self, term: &FunctionTerm) -> Result<Quantity, Option<f64>> {
+        let term = (term.function, term.args.iter().filter_map(|it| self.object(it)).collect());
+        let start = || self.resolved.numbers().values.get(&term).copied();
+        self.resolved.quantities.look_up(&term, start)
+    }
+
     /// Joins the values of `body` for every binding of `variables`. Bindings under which the
     /// condition of `idle` has its value add nothing, and are cut off as soon as that is certain.
-    fn quantify(
+    pub fn quantify(
         &mut self,
         connective: Connective,
         variables: &[VariableId],
@@ -207,9 +238,7 @@ impl<'a, Meaning: FnMut(&GroundAtom) -> Result<Formula, Stop>> Instance<'a, Mean
                 let is_vacuous_value = matches!(condition, Condition::Forall(..)) == value;
                 return Ok(is_vacuous_value && self.is_for_all(variables, body, value)?);
             }
-            Condition::Compare(_) | Condition::Earlier(..) => {
-                unreachable!("the task has no numbers or time")
-            }
+            Condition::Compare(_) | Condition::Earlier(..) => return Ok(false),
         };
         let is_ground = terms.iter().all(|term| self.object(term).is_some());
         Ok(is_ground && self.condition(condition)?.constant() == Some(value))
@@ -232,6 +261,9 @@ impl<'a, Meaning: FnMut(&GroundAtom) -> Result<Formula, Stop>> Instance<'a, Mean
             Effect::When(condition, inner) => {
                 let own = (self.abbreviate)(self.condition(condition)?);
                 let guard = Connective::And.join([guard.clone(), own]);
+                if guard.constant().is_none() && self.resolved.task.numbers.is_some() {
+                    visit(&guard, GroundEffect::Branch);
+                }
                 if guard.constant() != Some(false) {
                     self.effect(inner, &guard, visit)?;
                 }
@@ -243,7 +275,11 @@ impl<'a, Meaning: FnMut(&GroundAtom) -> Result<Formula, Stop>> Instance<'a, Mean
                     this.effect(inner, guard, visit).map(|()| Formula::Constant(true))
                 })?;
             }
-            Effect::Update(_) => unreachable!("the task has no numbers or time"),
+            Effect::Update(update) => {
+                let quantity = self.quantity(&update.fluent).expect("the first pass has met it");
+                let amount = self.amount(&update.value);
+                visit(guard, GroundEffect::Update(quantity, update.assignment, amount));
+            }
         }
         Ok(())
     }
@@ -260,54 +296,6 @@ impl<'a, Meaning: FnMut(&GroundAtom) -> Result<Formula, Stop>> Instance<'a, Mean
                 costs.values.get(&(*function, objects)).copied().ok_or_else(term)
             }
         }))
-    }
-
-    /// Evaluates a condition, and writes out the conjunct that makes it false.
-    fn blame(
-        &mut self,
-        condition: &Condition,
-        unmet: &mut Option<String>,
-    ) -> Result<Formula, Stop> {
-        let value = match condition {
-            Condition::And(parts) => {
-                Connective::And.try_join(parts.iter().map(|part| self.blame(part, unmet)))?
-            }
-            Condition::Forall(variables, body) => {
-                self.quantify(Connective::And, variables, Some((body, true)), &mut |this| {
-                    this.blame(body, unmet)
-                })?
-            }
-            _ => self.condition(condition)?,
-        };
-        if value.constant() != Some(true) {
-            unmet.get_or_insert_with(|| self.text(condition));
-        }
-        Ok(value)
-    }
-
-    fn text(&self, condition: &Condition) -> String {
-        let task = self.resolved.task;
-        let terms = |head, args: &[Term]| list(head, args.iter().map(|arg| self.name(arg)));
-        let parts = |head, parts: &[Condition]| list(head, parts.iter().map(|it| self.text(it)));
-        let quantified = |head, variables: &[VariableId], body| {
-            let names: Vec<_> =
-                variables.iter().map(|&it| self.name(&Term::Variable(it))).collect();
-            list(head, [list(&names.join(" "), [""; 0]), self.text(body)])
-        };
-        match condition {
-            Condition::Atom(atom) => terms(task.predicates.name(atom.predicate), &atom.args),
-            Condition::Equal(a, b) => terms("=", &[*a, *b]),
-            Condition::Fact(fact, args) => terms(&task.facts[fact.index()].name, args),
-            Condition::NewObject(variable, _) => terms("new-object", &[Term::Variable(*variable)]),
-            Condition::Not(inner) => list("not", [self.text(inner)]),
-            Condition::And(conjuncts) => parts("and", conjuncts),
-            Condition::Or(disjuncts) => parts("or", disjuncts),
-            Condition::Exists(variables, body) => quantified("exists", variables, body),
-            Condition::Forall(variables, body) => quantified("forall", variables, body),
-            Condition::Compare(_) | Condition::Earlier(..) => {
-                unreachable!("the task has no numbers or time")
-            }
-        }
     }
 
     fn bind(&mut self, atom: &Atom) -> &GroundAtom {
@@ -327,7 +315,7 @@ impl<'a, Meaning: FnMut(&GroundAtom) -> Result<Formula, Stop>> Instance<'a, Mean
         }
     }
 
-    fn name(&self, term: &Term) -> &'a str {
+    pub fn name(&self, term: &Term) -> &'a str {
         match *term {
             Term::Object(object) => self.resolved.name(object),
             Term::Variable(variable) => match self.objects[variable.index()] {

@@ -1,6 +1,6 @@
 //! Checks that a causal link says what is so.
 
-use super::counterexample::Moment;
+use super::counterexample::Juncture;
 use super::modal::Modal;
 use super::resolve::Resolved;
 use super::verdict::{CheckFailure, Invalid};
@@ -53,7 +53,7 @@ fn check(
         };
         if modal.doubt(&write.sets(condition.positive), producer).constant() != Some(true)
             && let provides = write.ensures(condition.positive, ground.fluents)
-            && let Some(total) = modal.counterexample(&provides, Moment::before(producer))?
+            && let Some(total) = modal.counterexample(&provides, Juncture::before(producer))?
         {
             return Err(plan.in_order(fault("that step does not make it true"), &total).into());
         }
@@ -70,7 +70,7 @@ fn check(
             continue;
         }
         let harmless = !ground.writes[threat.write].sets(!condition.positive);
-        let between = Moment { step: threat.step, after: *from, until: *to };
+        let between = Juncture { step: threat.step, after: *from, until: *to };
         if let Some(total) = modal.counterexample(&harmless, between)? {
             let why = format!("{} undoes it on the way", plan.describe(Some(threat.step), ""));
             return Err(plan.in_order(fault(&why), &total).into());

@@ -1,6 +1,6 @@
 //! The atoms that a plan's steps mention, as far as their arguments tell.
 
-use crate::task::{Atom, GroundAtom, ObjectId, Operator, PredicateId, Task, Term};
+use crate::task::{Atom, Effect, GroundAtom, ObjectId, Operator, PredicateId, Task, Term};
 use rustc_hash::FxHashSet;
 
 /// An atom of a step with these arguments, unless it has a quantified variable.
@@ -33,6 +33,19 @@ impl TestedAnywhere {
             rule.body.for_each_atom(&mut |atom, _| _ = all.open.insert(atom.predicate));
         }
         all
+    }
+
+    /// Also counts the predicates that are both added and deleted, on which steps can interfere.
+    pub fn add_contested<'a>(&mut self, effects: impl Iterator<Item = &'a Effect>) {
+        let (mut added, mut deleted) = (FxHashSet::default(), FxHashSet::default());
+        for effect in effects {
+            effect.for_each_part(&mut |part| match part {
+                Effect::Add(atom) => _ = added.insert(atom.predicate),
+                Effect::Delete(atom) => _ = deleted.insert(atom.predicate),
+                _ => {}
+            });
+        }
+        self.open.extend(added.intersection(&deleted));
     }
 
     pub fn may_mention(&self, atom: &GroundAtom) -> bool {

@@ -8,12 +8,17 @@
 //! 3. [`counterexample`] decides exactly any condition that is still in doubt.
 //! 4. [`links`] puts the plan's causal links to the same two tests.
 //!
+//! With [`numbers`], the same steps also use [`drift`], which bounds each numeric fluent. [`timed`]
+//! runs such a plan, and checks one with time, in one schedule or in all.
+//!
 //! A check that reaches a limit gives a [`Stop`], and never a verdict.
 
+mod blame;
 mod candidates;
 mod cost;
 mod counterexample;
 mod derive;
+mod drift;
 mod fluents;
 mod formula;
 mod ground;
@@ -22,20 +27,22 @@ mod interference;
 mod links;
 mod mentioned;
 mod modal;
+mod numbers;
 mod resolve;
 mod setters;
 mod simulate;
 mod tested;
+mod timed;
 mod verdict;
 
 pub(crate) use resolve::Created;
 pub use verdict::{Invalid, Valid};
 
-use super::Plan;
 use super::order::{Order, depths};
+use super::{Plan, ScheduledStep};
 use crate::limits::{Budget, Stop};
 use crate::task::{GroundAtom, Task};
-use counterexample::Moment;
+use counterexample::Juncture;
 use fluents::Fluents;
 use ground::PropositionalPlan;
 use instantiate::Instance;
@@ -46,14 +53,16 @@ use verdict::{CheckFailure, verdict};
 
 impl Plan {
     /// Checks that every order of the steps that respects the orderings reaches the goal, and
-    /// that every causal link is true in each of them.
+    /// that every causal link is true in each of them. For a plan with a
+    /// [`schedule`](Self::schedule), the same goes for every schedule that meets its constraints.
+    /// A plan file with times is checked at those times. See also [`Self::with_epsilon`].
     ///
     /// For a given domain, this takes polynomial time for a sequential plan, for a plan whose
     /// conditions all rest on protected links, and for any STRIPS plan. In general the question is
     /// co-NP-complete.
     ///
     /// # Errors
-    /// The first fault found, with an order that shows it.
+    /// The first fault found, with an order or a schedule that shows it.
     pub fn validate(&self, task: &Task) -> Result<Valid, Invalid> {
         self.validate_within(task, &Budget::default()).expect("no limit was set")
     }
@@ -78,6 +87,26 @@ impl Plan {
         verdict(resolved.and_then(|it| check(&it, budget).map(|_| it.sequence())))
     }
 
+    /// The steps of a valid plan with time, by their starts in its own or its earliest schedule.
+    pub(crate) fn valid_schedule(
+        &self,
+        task: &Task,
+        budget: &Budget,
+    ) -> Result<Result<Vec<ScheduledStep>, Invalid>, Stop> {
+        verdict(self.resolve(task, budget).and_then(|resolved| {
+            let (_, timings) = timed::check(&resolved, budget)?;
+            let steps = resolved.sequence().0.into_iter().zip(timings);
+            let steps = steps.map(|(step, it)| ScheduledStep {
+                step,
+                start: it.start,
+                duration: it.duration,
+            });
+            let mut steps: Vec<_> = steps.collect();
+            steps.sort_by_key(|step| step.start);
+            Ok(steps)
+        }))
+    }
+
     fn resolve<'a>(
         &'a self,
         task: &'a Task,
@@ -87,12 +116,21 @@ impl Plan {
             let step = depths(self.steps.len(), &self.orderings).err();
             return Err(self.fault(step, "is ordered before itself by a cycle").into());
         }
+        if self.schedule.is_some() && !task.has_time() {
+            return Err(Invalid::of_plan("the plan has times, but the task has none").into());
+        }
         Resolved::new(self, task, budget)
     }
 }
 
 fn check(resolved: &Resolved, budget: &Budget) -> Result<Valid, CheckFailure> {
     let plan = resolved.plan;
+    if resolved.task.has_time() {
+        return Ok(timed::check(resolved, budget)?.0);
+    }
+    if resolved.task.numbers.is_some() {
+        return check_numeric(resolved, budget);
+    }
     let axioms = (!resolved.task.axioms.is_empty()).then(|| Fluents::new(resolved)).transpose()?;
     let start = || Simulation::at_start(resolved, axioms.as_ref());
     let run = |total: &[usize]| match start().run(total) {
@@ -116,6 +154,24 @@ fn check(resolved: &Resolved, budget: &Budget) -> Result<Valid, CheckFailure> {
     Ok(valid)
 }
 
+fn check_numeric(resolved: &Resolved, budget: &Budget) -> Result<Valid, CheckFailure> {
+    let plan = resolved.plan;
+    let fluents = Fluents::new(resolved)?;
+    let snaps = timed::Snaps::new(resolved, &fluents)?;
+    if !plan.happenings.is_empty() {
+        return snaps.run_numbered();
+    }
+    let run = |total: &[usize]| match snaps.run_in_order(total) {
+        Err(CheckFailure::Invalid(invalid)) => Err(plan.in_order(invalid, total).into()),
+        other => other,
+    };
+    let valid = run(&Vec::from_iter(0..plan.steps.len()))?;
+    if !plan.is_sequential() || !plan.links.is_empty() {
+        check_every_order(resolved, &fluents, &run, budget)?;
+    }
+    Ok(valid)
+}
+
 /// `run` says what goes wrong in an order that is known to fail.
 fn check_every_order(
     resolved: &Resolved,
@@ -127,9 +183,10 @@ fn check_every_order(
     let ground = PropositionalPlan::new(resolved, fluents, &order)?;
     let modal = Modal::new(resolved, &ground, &order)?;
     let require = |condition, step| -> Result<(), CheckFailure> {
-        if let Some(total) = modal.counterexample(&condition, Moment::before(step))? {
+        if let Some(total) = modal.counterexample(&condition, Juncture::before(step))? {
             run(&total)?;
-            unreachable!("a counterexample falsifies a condition that the step needs");
+            // A sum may round otherwise in the order that is run than in the one that was bounded.
+            assert!(resolved.task.numbers.is_some(), "a counterexample fails when it is run");
         }
         Ok(())
     };
@@ -138,8 +195,8 @@ fn check_every_order(
         let meaning = |atom: &GroundAtom| Ok(modal.doubt(&fluents.meaning(atom)?, step));
         require(Instance::of_step(resolved, step, meaning).precondition()?, step)?;
     }
-    for (step, guard) in &ground.undefined_costs {
-        require(!guard.clone(), *step)?;
+    for (step, need) in &ground.needs {
+        require(need.clone(), *step)?;
     }
     links::check_all(resolved, &modal)
 }

@@ -11,6 +11,7 @@
 //! not from doubt is what proves two unordered steps that each confront a threat of the other.
 
 use super::derive::Derived;
+use super::drift::{Drift, Drifts};
 use super::formula::{Fluent, Formula};
 use super::ground::PropositionalPlan;
 use super::resolve::Resolved;
@@ -53,6 +54,7 @@ pub(super) struct Modal<'a> {
     pub order: &'a Order,
     /// By write.
     behaviours: Vec<Behaviour>,
+    pub drifts: Drifts<'a>,
     /// The step that was last asked about, and the derived atoms before it.
     derived: RefCell<(usize, Derived)>,
 }
@@ -64,19 +66,32 @@ impl<'a> Modal<'a> {
         order: &'a Order,
     ) -> Result<Self, Stop> {
         let mut behaviours = Vec::with_capacity(ground.writes.len());
-        let mut state = ground.fluents.start.clone();
+        let (mut state, mut drifts) = (ground.start(), Vec::with_capacity(ground.updates.len()));
         for step in 0..order.goal() {
-            let before = ground.fluents.closure(|fluent| state[fluent]);
+            let before = ground.truth(&state);
             for write in ground.writes_of(step) {
                 resolved.tick()?;
                 let [adds, deletes] =
                     [&write.adds, &write.deletes].map(|it| Some(it.holds(&before)));
                 behaviours.push(Behaviour { adds, deletes });
             }
+            for write in ground.updates_of(step) {
+                resolved.tick()?;
+                let values = |quantity: usize| state.values[quantity];
+                drifts.push(match write.result(values(write.quantity), &before, &values, 0.0) {
+                    Ok(Some(written)) => {
+                        written.shift.map_or(Drift::Set(written.value), Drift::Shift)
+                    }
+                    Ok(None) => Drift::Idle,
+                    Err(_) => Drift::Doubtful,
+                });
+            }
             drop(before);
             ground.apply(step, &mut state);
         }
-        let mut modal = Self { resolved, ground, order, behaviours, derived: RefCell::default() };
+        let drifts = Drifts::new(ground, order, drifts);
+        let mut modal =
+            Self { resolved, ground, order, behaviours, drifts, derived: RefCell::default() };
         while modal.spread_doubt()? {}
         Ok(modal)
     }
@@ -85,6 +100,12 @@ impl<'a> Modal<'a> {
     fn spread_doubt(&mut self) -> Result<bool, Stop> {
         let mut spread = false;
         self.derived.take();
+        for (index, write) in self.ground.updates.iter().enumerate() {
+            self.resolved.tick()?;
+            let is_unfounded = self.drifts.is_unfounded(index, &|it| self.certain(it, write.step));
+            self.drifts.revise(index, is_unfounded);
+            spread |= is_unfounded;
+        }
         for (index, write) in self.ground.writes.iter().enumerate() {
             self.resolved.tick()?;
             let confirm = |belief: Option<bool>, guard: &Formula| {
@@ -111,6 +132,9 @@ impl<'a> Modal<'a> {
             *derived = Derived::default();
         }
         derived.value(fluent, self.ground.fluents, &|fluent| {
+            if let Some(inequality) = self.resolved.quantities.inequality(fluent) {
+                return self.drifts.certain(&inequality, step);
+            }
             [true, false].into_iter().find(|&value| self.origin(fluent, !value, step).is_none())
         })
     }

@@ -2,12 +2,14 @@
 
 use super::candidates::CandidateObjects;
 use super::mentioned::TestedAnywhere;
+use super::numbers::{Quantities, Quantity};
 use super::verdict::CheckFailure;
 use crate::limits::{Budget, Poller, Stop};
 use crate::solution::CompleteStep;
 use crate::solution::{Literal, Plan, Step};
 use crate::task::{
-    Condition, GroundAtom, Names, ObjectId, Operator, OperatorId, Task, Variable, VariableId, list,
+    Condition, Effect, GroundAtom, Names, Numbers, ObjectId, Operator, OperatorId, Task, Variable,
+    VariableId, list,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::{OnceCell, RefCell};
@@ -29,6 +31,7 @@ pub(super) struct Resolved<'a> {
     /// The operator and arguments of each step, and then of the goal.
     pub steps: Vec<(&'a Operator, Vec<ObjectId>)>,
     pub start: FxHashSet<&'a GroundAtom>,
+    pub quantities: Quantities,
     poller: RefCell<Poller>,
     /// Of each step.
     operator_ids: Vec<OperatorId>,
@@ -49,6 +52,7 @@ impl<'a> Resolved<'a> {
             task,
             steps: Vec::with_capacity(plan.steps.len() + 1),
             start: task.start.iter().collect(),
+            quantities: Quantities::default(),
             poller: RefCell::new(poller),
             operator_ids: Vec::new(),
             created: Names::default(),
@@ -82,7 +86,34 @@ impl<'a> Resolved<'a> {
             resolved.steps[index].1 = args.map_err(|why| plan.fault(Some(index), why))?;
         }
         resolved.steps.push((&task.goal, Vec::new()));
+        if let Some(numbers) = &task.numbers {
+            let mut varies = vec![false; numbers.functions.len()];
+            resolved.for_each_change(&mut |part| {
+                if let Effect::Update(update) = part {
+                    varies[update.fluent.function.index()] = true;
+                }
+            });
+            resolved.quantities = Quantities::new(varies);
+        }
         Ok(resolved)
+    }
+
+    /// The effects of each step, and the timed ones, which go by the number of the goal.
+    pub fn effects(&self) -> impl Iterator<Item = (usize, &'a Effect)> {
+        let steps = self.steps.iter().enumerate();
+        let own = steps.flat_map(|(step, &(it, _))| it.effects().map(move |effect| (step, effect)));
+        own.chain(self.task.timed.iter().map(|timed| (self.plan.steps.len(), &timed.effect)))
+    }
+
+    /// Visits those and all the effects inside them.
+    pub fn for_each_change(&self, visit: &mut impl FnMut(&'a Effect)) {
+        self.effects().for_each(|(_, effect)| effect.for_each_part(visit));
+    }
+
+    /// Whether the task has numbers or time, and steps may coincide. Then even an effect that
+    /// changes nothing can interfere.
+    pub fn may_coincide(&self) -> bool {
+        self.task.numbers.is_some() && (!self.plan.happenings.is_empty() || self.task.has_time())
     }
 
     /// Counts a turn of work, and fails soon after a limit is reached.
@@ -95,7 +126,13 @@ impl<'a> Resolved<'a> {
     }
 
     pub fn tested(&self) -> &TestedAnywhere {
-        self.tested.get_or_init(|| TestedAnywhere::new(self.task, &self.steps))
+        self.tested.get_or_init(|| {
+            let mut tested = TestedAnywhere::new(self.task, &self.steps);
+            if self.may_coincide() {
+                tested.add_contested(self.effects().map(|(_, effect)| effect));
+            }
+            tested
+        })
     }
 
     pub fn candidates(&self) -> &CandidateObjects {
@@ -178,6 +215,17 @@ impl<'a> Resolved<'a> {
 
     pub fn text(&self, atom: &GroundAtom) -> String {
         list(self.task.predicates.name(atom.predicate), atom.args.iter().map(|&it| self.name(it)))
+    }
+
+    /// For a message, since it takes a search.
+    pub fn quantity_text(&self, quantity: Quantity) -> String {
+        let ids = self.quantities.ids();
+        let ((function, args), _) = ids.iter().find(|it| *it.1 == quantity).expect("it has a term");
+        list(self.numbers().functions.name(*function), args.iter().map(|&it| self.name(it)))
+    }
+
+    pub fn numbers(&self) -> &'a Numbers {
+        self.task.numbers.as_ref().expect("only a task with numbers has numeric terms")
     }
 
     pub fn atom(&self, literal: &Literal) -> Option<GroundAtom> {

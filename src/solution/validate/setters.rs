@@ -9,7 +9,7 @@ use crate::solution::order::Order;
 #[derive(Clone, Copy)]
 pub(super) struct Setter {
     pub step: usize,
-    /// An index into the plan's writes.
+    /// An index into the plan's writes, or its updates.
     pub write: usize,
     pub follows_all_earlier: bool,
     pub precedes_all_later: bool,

@@ -1,4 +1,4 @@
-//! Runs the steps in one order.
+//! Runs the steps of a task without numbers in one order.
 
 use super::cost::Sum;
 use super::derive::Derived;
@@ -57,7 +57,7 @@ impl<'a> Simulation<'a> {
         let plan = self.resolved.plan;
         let place = (step != plan.steps.len()).then_some(step);
         let mut instance = self.instance(step);
-        if let Some(condition) = instance.unmet()? {
+        if let Some(condition) = instance.unmet(&self.resolved.steps[step].0.precondition)? {
             let fault = plan.fault(place, format!("needs {condition}, which is false"));
             return Err(Invalid { condition: Some(condition), ..fault }.into());
         }
@@ -70,6 +70,7 @@ impl<'a> Simulation<'a> {
             GroundEffect::Set(_, false) => {}
             GroundEffect::Cost(Ok(more)) => cost.add(more),
             GroundEffect::Cost(Err(term)) => _ = without_value.get_or_insert(term),
+            GroundEffect::Update(..) | GroundEffect::Branch => unreachable!("it has no numbers"),
         })?;
         drop(instance);
         if let Some(term) = without_value {

@@ -6,7 +6,7 @@ use super::instantiate::Instance;
 use super::mentioned::bind;
 use super::resolve::Resolved;
 use crate::limits::Stop;
-use crate::task::{Atom, Condition, GroundAtom, PredicateId, Term, VariableId};
+use crate::task::{Atom, Condition, GroundAtom, ObjectId, PredicateId, Term, VariableId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) struct Tested<'a> {
@@ -19,26 +19,34 @@ pub(super) struct Tested<'a> {
 
 impl<'a> Resolved<'a> {
     pub fn tested_by(&'a self, step: usize) -> Tested<'a> {
-        let (operator, args) = &self.steps[step];
-        let (ground, quantified) = Default::default();
-        let mut tested = Tested { resolved: self, step, ground, quantified };
-        operator.for_each_tested_atom(&mut |atom, _| match bind(atom, args) {
-            Some(atom) => _ = tested.ground.insert(atom),
-            None => tested.quantified.entry(atom.predicate).or_default().push(atom),
-        });
+        let mut tested = Tested::nothing(self, step);
+        self.steps[step].0.for_each_tested_atom(&mut |atom, _| tested.insert(atom));
         tested
     }
 }
 
-impl Tested<'_> {
-    pub fn mentions(&self, atom: &GroundAtom) -> bool {
-        let mut patterns = self.quantified.get(&atom.predicate).into_iter().flatten();
-        self.ground.contains(atom) || patterns.any(|pattern| self.matches(pattern, atom))
+impl<'a> Tested<'a> {
+    pub fn nothing(resolved: &'a Resolved<'a>, step: usize) -> Self {
+        Self { resolved, step, ground: FxHashSet::default(), quantified: FxHashMap::default() }
     }
 
-    fn matches(&self, pattern: &Atom, atom: &GroundAtom) -> bool {
+    pub fn insert(&mut self, atom: &'a Atom) {
+        match bind(atom, &self.resolved.steps[self.step].1) {
+            Some(atom) => _ = self.ground.insert(atom),
+            None => self.quantified.entry(atom.predicate).or_default().push(atom),
+        }
+    }
+
+    pub fn mentions(&self, atom: &GroundAtom) -> bool {
+        let mut patterns = self.quantified.get(&atom.predicate).into_iter().flatten();
+        self.ground.contains(atom)
+            || patterns.any(|pattern| self.matches(&pattern.args, &atom.args))
+    }
+
+    /// Whether some binding of the step's quantified variables turns the terms into the objects.
+    pub fn matches(&self, pattern: &[Term], objects: &[ObjectId]) -> bool {
         let (operator, args) = &self.resolved.steps[self.step];
-        let pairs = || pattern.args.iter().zip(&atom.args);
+        let pairs = || pattern.iter().zip(objects);
         let fits = |(term, &object): (&Term, _)| match *term {
             Term::Object(constant) => constant == object,
             Term::Variable(variable) if let Some(&arg) = args.get(variable.index()) => {
@@ -49,7 +57,7 @@ impl Tested<'_> {
                     && pairs().all(|(other, &same)| other != term || same == object)
             }
         };
-        pattern.args.len() == atom.args.len() && pairs().all(fits)
+        pattern.len() == objects.len() && pairs().all(fits)
     }
 
     /// The predicates that the axioms of the derived ones mention, and so on down.
@@ -72,17 +80,16 @@ impl Tested<'_> {
     /// A formula that mentions each derived atom among these.
     pub fn derived_atoms(&self, fluents: &Fluents) -> Result<Formula, Stop> {
         let (operator, args) = &self.resolved.steps[self.step];
-        let mut derived = Vec::new();
-        operator.for_each_tested_atom(&mut |atom, _| {
-            derived.extend(self.resolved.task.axioms.is_derived(atom.predicate).then_some(atom));
-        });
+        let is_derived = |predicate| self.resolved.task.axioms.is_derived(predicate);
+        let ground = self.ground.iter().filter(|atom| is_derived(atom.predicate));
+        let derived = self.quantified.values().flatten().filter(|atom| is_derived(atom.predicate));
         let meaning = |atom: &GroundAtom| fluents.meaning(atom);
         let mut instance = Instance::new(self.resolved, &operator.variables, args, meaning);
-        Connective::Or.try_join(derived.into_iter().map(|atom| {
+        Connective::Or.try_join(ground.map(meaning).chain(derived.map(|&atom| {
             let variables = (args.len()..operator.variables.len()).map(VariableId::from);
             let variables = variables.filter(|&it| atom.args.contains(&Term::Variable(it)));
             let atom = Condition::Atom(atom.clone());
             instance.condition(&Condition::Exists(variables.collect(), atom.into()))
-        }))
+        })))
     }
 }

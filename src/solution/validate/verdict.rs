@@ -1,15 +1,15 @@
 //! What a check can come to.
 
 use crate::limits::Stop;
-use crate::solution::Plan;
+use crate::solution::{Plan, Timing};
 use std::fmt::{self, Display, Formatter};
 
 /// What is known of a plan that works in every order.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Valid {
-    /// The cost of the steps in their listed order. It is never `None`: a step whose cost has no
-    /// value cannot be taken.
+    /// The cost of the steps in their listed order. It is `None` only if the task's metric has no
+    /// value at the end: a step whose cost has none cannot be taken.
     pub cost: Option<f64>,
 }
 
@@ -25,6 +25,9 @@ pub struct Invalid {
     pub condition: Option<String>,
     /// The ids of all steps in an order that shows the fault, unless the plan has only one.
     pub order: Option<Vec<usize>>,
+    /// For a plan with constraints: the id and the times of each step, in a schedule that meets
+    /// them and shows the fault.
+    pub schedule: Option<Vec<(usize, Timing)>>,
 }
 
 impl Display for Invalid {
@@ -34,7 +37,18 @@ impl Display for Invalid {
             f.write_str(", when the steps run in the order")?;
             order.iter().try_for_each(|id| write!(f, " {id}"))?;
         }
+        if let Some(schedule) = &self.schedule {
+            f.write_str("; the steps start as follows:")?;
+            schedule.iter().try_for_each(|(id, timing)| write!(f, " {id}@{}", timing.start))?;
+        }
         Ok(())
+    }
+}
+
+impl Invalid {
+    /// A fault that is no one step's.
+    pub(super) fn of_plan(reason: &str) -> Self {
+        Self { reason: reason.into(), step: None, condition: None, order: None, schedule: None }
     }
 }
 
@@ -66,6 +80,7 @@ impl Plan {
             step: step.map(|step| self.steps[step].id),
             condition: None,
             order: None,
+            schedule: None,
         }
     }
 
