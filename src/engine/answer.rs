@@ -49,6 +49,10 @@ pub(crate) enum Proof {
     ContradictoryGoal,
     UnreachableWithoutDeletes,
     MutuallyExclusiveGoals,
+    /// Even without deletes, the goal needs a step that fits none of its windows. The text says which.
+    OutOfTime(String),
+    /// A complete search over the starts and ends of actions has been to this many states.
+    NoSchedule(u64),
     /// A complete search has refined every partial plan.
     PlanSpaceExhausted,
     /// A complete search has been to this many states, and no other can lead to the goal.
@@ -65,6 +69,18 @@ impl fmt::Display for Proof {
             }
             Self::MutuallyExclusiveGoals => {
                 f.write_str("no reachable state has all that the goal asks for")
+            }
+            Self::OutOfTime(step) => {
+                write!(
+                    f,
+                    "the goal cannot be reached in time even if nothing is ever deleted: {step}"
+                )
+            }
+            Self::NoSchedule(states) => {
+                write!(
+                    f,
+                    "no schedule reaches the goal, however its steps overlap; {states} states were tried"
+                )
             }
             Self::PlanSpaceExhausted => f.write_str("every partial plan leads to a dead end"),
             Self::StateSpaceExhausted(states) => {

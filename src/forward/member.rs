@@ -5,11 +5,10 @@ use super::search::{GreedySearch, SearchStatus};
 use super::settings::ForwardSettings;
 use super::space::{State, StateSpace};
 use super::strategy::{Configuration, SearchStrategy};
-use crate::engine::{Answer, Board, Engine, Limit, Proof, Retirement};
+use crate::engine::{Answer, Board, Engine, Limit, Retirement};
 use crate::ground::{ActionId, Simulator, eliminate_actions};
 use crate::limits::Stop;
 use crate::search::{Reporter, Search, Settings, Statistics};
-use crate::solution::CompleteStep;
 
 /// A search looks at the plan limit once in this many states.
 const STRIDE: u64 = 64;
@@ -101,7 +100,7 @@ impl<S: StateSpace> Engine for ForwardMember<'_, S> {
             match step {
                 Ok(SearchStatus::Searching) => {}
                 Ok(SearchStatus::Solved(actions)) => {
-                    return Ok(Answer::Sequence(self.finish(actions)));
+                    return Ok(self.finish(&actions)?);
                 }
                 Ok(SearchStatus::Exhausted)
                     if self.search.as_ref().is_some_and(|it| it.has_pruned) =>
@@ -135,6 +134,7 @@ impl<S: StateSpace> ForwardMember<'_, S> {
             Some(search) => search,
             unstarted => {
                 let seed = self.settings.seed.unwrap_or(0).wrapping_add(self.restarts << 32);
+                self.space.forget_states();
                 let strategy = (self.make_strategy)(&mut self.space, seed)?;
                 let seed = (self.settings.seed.is_some() || self.restarts > 0).then_some(seed);
                 let replay = std::mem::take(&mut self.replay);
@@ -189,6 +189,7 @@ impl<S: StateSpace> ForwardMember<'_, S> {
     /// to the best state, and the third does not, in case that state is a trap.
     fn forget(&mut self) {
         let Some(search) = self.search.take() else { return };
+        self.space.forget_states();
         self.restarts += 1;
         self.statistics.switched_at.get_or_insert(self.statistics.generated);
         if search.stored() > 0 && !self.restarts.is_multiple_of(3) {
@@ -202,9 +203,7 @@ impl<S: StateSpace> ForwardMember<'_, S> {
     /// What it means that no state is left to try.
     fn conclude(&self) -> Answer {
         match &self.search {
-            Some(search) if self.restarts == 0 => {
-                Answer::Proof(Proof::StateSpaceExhausted(search.stored().into()))
-            }
+            Some(search) if self.restarts == 0 => self.space.conclusion(search.stored().into()),
             _ => {
                 let reason = "the search ran out of states, but had to forget some";
                 Answer::Retired(Retirement::GaveUp(reason.into()))
@@ -212,15 +211,18 @@ impl<S: StateSpace> ForwardMember<'_, S> {
         }
     }
 
-    fn finish(&mut self, mut actions: Vec<ActionId>) -> Vec<CompleteStep> {
+    fn finish(&mut self, actions: &[ActionId]) -> Result<Answer, Stop> {
         if self.settings.shortening {
             let until = self.work() + self.work() / 4 + SHORTENING_WORK;
             let start = self.space.start().clone();
             let mut replay = Replay { space: &mut self.space, added: Vec::new(), until };
-            let kept = eliminate_actions(&actions, start, &mut replay);
-            actions = kept.into_iter().map(|place| actions[place]).collect();
+            let kept = eliminate_actions(actions, start, &mut replay);
+            let shorter: Vec<_> = kept.into_iter().map(|place| actions[place]).collect();
+            if let Some(answer) = self.space.answer(&shorter)? {
+                return Ok(answer);
+            }
         }
-        actions.into_iter().map(|action| self.space.step(action)).collect()
+        Ok(self.space.answer(actions)?.expect("the search has admitted each step"))
     }
 }
 

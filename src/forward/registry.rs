@@ -35,7 +35,7 @@ struct Slot {
 const VACANT: Slot = Slot { hash: 0, id: StateId::MAX };
 const FIRST_SLOTS: usize = 256;
 
-/// Where a state that is not stored would go.
+/// Where a state would go.
 pub(super) struct Vacancy {
     hash: u32,
     slot: usize,
@@ -83,15 +83,18 @@ impl StateRegistry {
         &self.words.get(self.nodes[id].words)[self.note_words..]
     }
 
-    /// The id of a packed state, or the place for it.
+    /// The id of a packed state, if it is stored, and the place for it. A state that is stored
+    /// again takes the place of the old one.
     #[inline]
-    pub fn find(&self, packed: &[usize]) -> Result<StateId, Vacancy> {
+    pub fn find(&self, packed: &[usize]) -> (Option<StateId>, Vacancy) {
         let (hash, slots) = (FxBuildHasher.hash_one(packed) as u32, &self.table.0);
         let mut slot = hash as usize & (slots.len() - 1);
         loop {
             match slots[slot] {
-                Slot { id: StateId::MAX, .. } => return Err(Vacancy { hash, slot }),
-                it if it.hash == hash && self.packed(it.id) == packed => return Ok(it.id),
+                Slot { id: StateId::MAX, .. } => return (None, Vacancy { hash, slot }),
+                it if it.hash == hash && self.packed(it.id) == packed => {
+                    return (Some(it.id), Vacancy { hash, slot });
+                }
                 _ => slot = (slot + 1) & (slots.len() - 1),
             }
         }

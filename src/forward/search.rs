@@ -27,6 +27,10 @@ const RARE_CHECKS: u32 = 64;
 /// Any after those keeps all states.
 const PRUNING_SEARCHES: u32 = 2;
 
+/// Marks an action in a state's list that is to be applied again and again, at most so many times.
+const REPEATEDLY: u32 = 1 << 31;
+const MOST_REPETITIONS: usize = 100;
+
 pub(super) enum SearchStatus {
     Searching,
     Solved(Vec<ActionId>),
@@ -56,6 +60,8 @@ pub(super) struct GreedySearch<'a, S> {
     replay: Vec<Vec<ActionId>>,
     /// The state that was evaluated last, if the next step is to look ahead from it.
     look_from: Option<StateId>,
+    /// How often it has looked ahead since it made progress or took a state from a queue.
+    looks_in_vain: u32,
     /// The state whose successors are being made, unpacked.
     parent: (Option<StateId>, State),
     /// Under eager evaluation, the actions of `parent` that are still to be tried, last first.
@@ -90,6 +96,7 @@ impl<'a, S: StateSpace> GreedySearch<'a, S> {
             since_forced: 0,
             replay,
             look_from: None,
+            looks_in_vain: 0,
             parent: (None, State::new()),
             untried: Vec::new(),
             path: Trajectory::default(),
@@ -130,12 +137,32 @@ impl<'a, S: StateSpace> GreedySearch<'a, S> {
                     return Ok(SearchStatus::Exhausted);
                 };
                 self.path.begin(&self.parent.1);
-                self.path.take(action, space)?;
+                self.looks_in_vain = 0;
+                match action.0 & REPEATEDLY {
+                    0 => self.path.take(action, space)?,
+                    _ => self.repeat(ActionId(action.0 ^ REPEATEDLY), space)?,
+                }
             }
             self.take_forced_steps(space)?;
         }
         statistics.generated += 1;
+        if !space.admit(self.parent.0.map(|id| (id, &self.parent.1)), &mut self.path)? {
+            self.replay.clear();
+            return Ok(SearchStatus::Searching);
+        }
         self.visit(space, statistics)
+    }
+
+    /// Applies an action until it cannot be applied, or a goal is won or lost.
+    fn repeat(&mut self, action: ActionId, space: &mut S) -> Result<(), Stop> {
+        let goals_left = space.goals_left(&self.path.state)?;
+        while self.path.steps.len() < MOST_REPETITIONS
+            && space.is_applicable(action, &self.path.state)?
+            && space.goals_left(&self.path.state)? == goals_left
+        {
+            self.path.take(action, space)?;
+        }
+        Ok(())
     }
 
     /// Passes through states that leave no choice, as evaluating them would decide nothing. Tasks
@@ -165,6 +192,7 @@ impl<'a, S: StateSpace> GreedySearch<'a, S> {
     fn look_ahead(&mut self, space: &mut S) -> Result<bool, Stop> {
         let Some(id) = self.look_from.take() else { return Ok(false) };
         self.begin_at(id, space);
+        self.looks_in_vain = self.looks_in_vain.saturating_add(1);
         for heuristic in &mut self.strategy.heuristics {
             heuristic.look_ahead(space, &mut self.path)?;
         }
@@ -197,6 +225,11 @@ impl<'a, S: StateSpace> GreedySearch<'a, S> {
         self.load(id, space);
         self.actions.clear();
         space.applicable(&self.parent.1, &mut self.actions)?;
+        if self.strategy.repeats {
+            let repeatable = self.actions.iter().filter(|&&it| space.is_repeatable(it));
+            let repeated: Vec<_> = repeatable.map(|it| ActionId(it.0 | REPEATEDLY)).collect();
+            self.actions.splice(..0, repeated);
+        }
         if let Some(random) = &mut self.random {
             random.shuffle(&mut self.actions);
         }
@@ -227,7 +260,11 @@ impl<'a, S: StateSpace> GreedySearch<'a, S> {
         let (parent, Trajectory { steps, state, added }) = (self.parent.0, &self.path);
         space.effort().spend(40 + state.as_slice().len())?;
         let packed = self.packer.pack(state, space.start());
-        let Err(vacancy) = self.registry.find(packed) else { return Ok(SearchStatus::Searching) };
+        let (known, vacancy) = self.registry.find(packed);
+        if known.is_some_and(|known| !space.is_better_than(known)) {
+            self.replay.clear();
+            return Ok(SearchStatus::Searching);
+        }
         let goals_left = space.goals_left(state)?;
         if goals_left == 0 {
             let runs = self.registry.path_to(parent.unwrap_or(0));
@@ -272,12 +309,13 @@ impl<'a, S: StateSpace> GreedySearch<'a, S> {
         space.effort().spend(60 + packed.len() + self.notes.len())?;
         let words = [&self.notes[..], packed];
         let id = self.registry.insert(vacancy, (parent, steps), words, &self.actions)?;
+        space.note_stored()?;
         let depth = self.registry.node(id).depth;
         statistics.max_depth = statistics.max_depth.max(depth);
         if !is_dead_end {
             self.strategy.queues.push(id, &self.values, depth, !self.actions.is_empty())?;
             self.note_progress(id);
-            self.look_from = self.strategy.looks_ahead.then_some(id);
+            self.look_from = (self.looks_in_vain < self.strategy.lookaheads).then_some(id);
         }
         Ok(SearchStatus::Searching)
     }
@@ -293,6 +331,7 @@ impl<'a, S: StateSpace> GreedySearch<'a, S> {
         }
         if has_improved {
             (self.best, self.improvements) = (id, self.improvements + 1);
+            self.looks_in_vain = 0;
             self.strategy.queues.boost_preferred();
         }
     }

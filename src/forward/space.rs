@@ -1,8 +1,9 @@
 //! What forward search asks of a task.
 
+use super::registry::StateId;
+use crate::engine::{Answer, Proof};
 use crate::ground::ActionId;
 use crate::limits::{Budget, Stop};
-use crate::solution::CompleteStep;
 use fixedbitset::FixedBitSet;
 
 /// The literals that hold, by number. Those past its end do not, so a space may number literals as
@@ -33,7 +34,43 @@ pub(super) trait StateSpace: Send {
         added: &mut Vec<u32>,
     ) -> Result<(), Stop>;
 
-    fn step(&self, action: ActionId) -> CompleteStep;
+    /// Whether it may make sense to apply an action several times in a row.
+    fn is_repeatable(&self, _: ActionId) -> bool {
+        false
+    }
+
+    /// What a sequence that reaches the goal amounts to. `None` if it has no schedule.
+    fn answer(&mut self, actions: &[ActionId]) -> Result<Option<Answer>, Stop>;
+
+    /// What it means that a search has been to all of so many states, and none was a goal.
+    fn conclusion(&self, states: u64) -> Answer {
+        Answer::Proof(Proof::StateSpaceExhausted(states))
+    }
+
+    // The next four are for a space in which it matters how a state was reached.
+
+    /// Is shown each path before its end is looked at, and may take steps out of it. Returns `false`
+    /// if it is not to be taken at all.
+    fn admit(
+        &mut self,
+        _parent: Option<(StateId, &State)>,
+        _: &mut Trajectory,
+    ) -> Result<bool, Stop> {
+        Ok(true)
+    }
+
+    /// Whether the path that was admitted last is better than that to a state with the same end.
+    fn is_better_than(&self, _: StateId) -> bool {
+        false
+    }
+
+    /// The end of the path that was admitted last has been stored, under the next number.
+    fn note_stored(&mut self) -> Result<(), Stop> {
+        Ok(())
+    }
+
+    /// The numbers of states are about to be used again.
+    fn forget_states(&mut self) {}
 
     /// Where the search and its heuristics count their work too.
     fn effort(&mut self) -> &mut Effort;

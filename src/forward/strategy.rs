@@ -2,7 +2,11 @@
 
 use super::ForwardSettings;
 use super::ground::{GroundStates, landmarks};
-use super::heuristics::{Ff, GoalCount, Heuristic, LandmarkCount, NextGoal, Novelty, SubgoalCount};
+use super::heuristics::{
+    Dominance, Ff, GoalCount, GoalDistance, Heuristic, LandmarkCount, NextGoal, Novelty,
+    SubgoalCount, Subgoaling, ValueNovelty,
+};
+use super::numeric::Pace;
 use super::queues::{Alternation, Greedy, SoftminType};
 use crate::limits::{Budget, Stop};
 
@@ -13,8 +17,11 @@ pub(super) struct SearchStrategy<'a, S> {
     /// Whether a state's successors are all evaluated as soon as it comes first. That suits cheap
     /// heuristics which know no preferred actions.
     pub is_eager: bool,
-    /// Whether it follows its heuristics' own plans from each new state.
-    pub looks_ahead: bool,
+    /// It follows its heuristics' own plans from each new state, until it has done that so many
+    /// times in a row without progress.
+    pub lookaheads: u32,
+    /// Whether applying one action again and again counts as one more action.
+    pub repeats: bool,
 }
 
 impl<'a, S> SearchStrategy<'a, S> {
@@ -23,7 +30,8 @@ impl<'a, S> SearchStrategy<'a, S> {
             heuristics: Vec::new(),
             queues: Alternation::default(),
             is_eager: false,
-            looks_ahead: false,
+            lookaheads: 0,
+            repeats: false,
         }
     }
 
@@ -51,7 +59,20 @@ pub(crate) enum Configuration {
     Width,
     /// One goal after another.
     GoalAgenda,
+    /// A relaxed plan that counts repetitions, beside the distance to the goal and novelty.
+    Subgoaling,
+    /// The same relaxed plan alone, looking ahead along it.
+    Repetition,
+    /// The same, looking ahead by means-ends analysis.
+    MeansEnds,
+    /// The distance to the goal and novelty, which cost little, without dominated states.
+    Distance,
+    /// For tasks with time: a relaxed plan that takes what can be done soonest.
+    Earliest,
 }
+
+/// Where there is no end of new states, looking ahead might never come to one that is known.
+const LOOKAHEADS_IN_VAIN: u32 = 6;
 
 type StrategyOnGround<'a> = SearchStrategy<'a, GroundStates<'a>>;
 
@@ -64,6 +85,12 @@ impl Configuration {
     ) -> Result<StrategyOnGround<'a>, Stop> {
         let (budget, mut it) = (&settings.search.budget, SearchStrategy::new());
         let redundant = &space.task.redundant;
+        let needs_timeline = space.task.temporal.as_ref().is_some_and(|it| it.needs_timeline());
+        if needs_timeline {
+            space.scheduler()?;
+        }
+        let is_endless = space.task.has_fluents() || needs_timeline;
+        let lookaheads = if is_endless { LOOKAHEADS_IN_VAIN } else { u32::MAX };
         match self {
             Self::Alternation => {
                 let ff = it.add(Ff::new(space, settings.preferred_actions)?);
@@ -85,7 +112,7 @@ impl Configuration {
             Self::Lookahead => {
                 let ff = it.add(Ff::new(space, settings.preferred_actions)?);
                 it.add_greedy_pair(&[ff], budget);
-                it.looks_ahead = true;
+                it.lookaheads = lookaheads;
             }
             Self::Width => {
                 let goals = match settings.landmarks {
@@ -99,11 +126,49 @@ impl Configuration {
                 it.queues.add(Greedy::new(&[goals, novelty], budget), false);
                 it.is_eager = true;
             }
+            Self::Subgoaling => {
+                it.add(Dominance::new(space)?);
+                let plan = it.add(Subgoaling::new(space, settings.preferred_actions)?);
+                let distance = it.add(GoalDistance);
+                it.add_greedy_pair(&[plan], budget);
+                it.add_greedy_pair(&[distance, plan], budget);
+                if settings.novelty {
+                    let novelty = it.add(ValueNovelty::new(plan, space)?);
+                    it.add_greedy_pair(&[novelty, plan], budget);
+                }
+            }
+            Self::Repetition | Self::MeansEnds => {
+                let plan = Subgoaling::new(space, settings.preferred_actions)?;
+                let plan = it.add(if matches!(self, Self::MeansEnds) {
+                    plan.pursuing_goals()
+                } else {
+                    plan
+                });
+                it.add_greedy_pair(&[plan], budget);
+                it.lookaheads = lookaheads;
+            }
+            Self::Distance => {
+                it.add(Dominance::new(space)?);
+                let distance = it.add(GoalDistance);
+                it.queues.add(Greedy::new(&[distance], budget), false);
+                if settings.novelty {
+                    let novelty = it.add(ValueNovelty::new(distance, space)?);
+                    it.queues.add(Greedy::new(&[novelty, distance], budget), false);
+                }
+                (it.is_eager, it.repeats) = (true, true);
+            }
+            Self::Earliest => {
+                space.scheduler()?;
+                let paces = Some([Pace(4.0), Pace(0.3)]);
+                let plan = it.add(Subgoaling::at_pace(space, settings.preferred_actions, paces)?);
+                it.add_greedy_pair(&[plan], budget);
+                it.lookaheads = if settings.lookahead { lookaheads } else { 0 };
+            }
             Self::GoalAgenda => {
                 let goals = it.add(GoalCount);
                 let next = it.add(NextGoal::new(space, settings.preferred_actions)?);
                 it.add_greedy_pair(&[goals, next], budget);
-                it.looks_ahead = settings.lookahead;
+                it.lookaheads = if settings.lookahead { lookaheads } else { 0 };
             }
         }
         Ok(it)

@@ -1,7 +1,6 @@
 //! Grounding in turns.
 
 use super::GroundTask;
-use super::grounding::ground;
 use crate::engine::{NoSearch, Preparation, Proof};
 use crate::limits::{Abandoned, Budget, Resumable};
 use crate::task::Task;
@@ -11,7 +10,9 @@ pub(crate) struct Grounder<'a>(Resumable<'a, Result<GroundTask, Abandoned>>);
 
 impl<'a> Grounder<'a> {
     pub fn new(task: &'a Task, budget: Budget) -> Self {
-        Self(Resumable::new(&budget, |mut meter| async move { ground(task, &mut meter).await }))
+        Self(Resumable::new(&budget, |mut meter| async move {
+            GroundTask::in_turns(task, &mut meter).await
+        }))
     }
 }
 

@@ -20,7 +20,7 @@ use crate::lifted::{self, Lifted};
 use crate::limits::{Budget, Stop, default_memory_limit, peak_resident_bytes};
 use crate::solution::Invalid;
 use crate::solution::checked_epsilon;
-use crate::task::{Task, Time};
+use crate::task::Task;
 use std::borrow::Cow;
 use std::time::Instant;
 
@@ -62,8 +62,6 @@ pub(crate) fn solve_within(
         .reporting_to(options.progress.clone(), options.listener.clone());
     if !applicability.searches_forward() {
         Error::unless_classical(task)?;
-    } else if let Some(feature) = task.numeric_or_temporal_feature() {
-        return Err(Error::Unsupported(format!("no search takes {feature} yet")));
     }
     let written_out = match applicability.searches_forward() {
         true => Ok(Cow::Borrowed(task)),
@@ -135,8 +133,7 @@ fn check(
             (deorder(task, steps, &budget.with_overtime())?, FoundBy::Forward)
         }
         Answer::Schedule(steps) => {
-            let epsilon = Time::nearest(options.epsilon).unwrap_or(Time::DEFAULT_EPSILON);
-            match deorder_schedule(task, steps, epsilon, &budget.with_overtime())? {
+            match deorder_schedule(task, steps, options.gap(), &budget.with_overtime())? {
                 Ok(plan) => (plan, FoundBy::Forward),
                 Err(invalid) => return Ok(Err(invalid)),
             }
@@ -163,7 +160,7 @@ fn search_lifted(
 fn plainest(proof: Proof, task: &Task, options: &Options, budget: &Budget) -> Proof {
     let is_vague =
         matches!(proof, Proof::UnreachableWithoutDeletes | Proof::MutuallyExclusiveGoals);
-    match is_vague.then(|| Lifted::new(task, options.lifted(budget))) {
+    match (is_vague && task.numbers.is_none()).then(|| Lifted::new(task, options.lifted(budget))) {
         Some(Err(NoSearch::Proved(plainer))) => plainer,
         _ => proof,
     }

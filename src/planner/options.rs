@@ -229,6 +229,11 @@ impl Options {
         (by_default || self.with.contains(&technique)) && !self.without.contains(&technique)
     }
 
+    /// `epsilon`, as a time.
+    pub(super) fn gap(&self) -> Time {
+        Time::nearest(self.epsilon).unwrap_or(Time::DEFAULT_EPSILON).max(Time(1))
+    }
+
     /// The number of plans generated at which the search gives up.
     pub(super) fn plan_limit(&self) -> u64 {
         self.max_plans.map_or(u64::MAX, |most| most.saturating_add(1))

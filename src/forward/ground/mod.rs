@@ -25,4 +25,5 @@ pub(super) use local_exploration::LocalExploration;
 pub(super) use lookahead::follow;
 pub(super) use relaxed_plan::RelaxedPlan;
 pub(crate) use states::GroundStates;
+pub(super) use task::get_or_make;
 pub(crate) use task::{ForwardAnalysis, ForwardTask};

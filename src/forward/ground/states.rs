@@ -5,7 +5,11 @@ use super::axioms::AxiomEvaluator;
 use super::factored_graph::FactoredGraph;
 use super::successors::SuccessorIndex;
 use super::task::get_or_make;
-use crate::forward::space::{Effort, State, StateSpace};
+use crate::engine::{Answer, Proof};
+use crate::forward::numeric::SubgoalGraph;
+use crate::forward::registry::StateId;
+use crate::forward::space::{Effort, State, StateSpace, Trajectory};
+use crate::forward::temporal::Scheduler;
 use crate::ground::numbers::Pending;
 use crate::ground::{ActionId, ConditionId};
 use crate::limits::{Budget, Stop};
@@ -15,6 +19,8 @@ use std::ops::ControlFlow;
 pub(crate) struct GroundStates<'a> {
     pub(in crate::forward) task: &'a ForwardTask,
     pub(in crate::forward) effort: Effort,
+    /// Set where the schedule of each path is kept.
+    pub(in crate::forward) scheduler: Option<Box<Scheduler<'a>>>,
     axioms: AxiomEvaluator,
     updates: Pending,
     /// What the conditional effects of the action at hand add and delete.
@@ -27,6 +33,7 @@ impl<'a> GroundStates<'a> {
             task,
             effort: Effort::new(budget),
             axioms: AxiomEvaluator::default(),
+            scheduler: None,
             updates: Pending::default(),
             firing: Vec::new(),
         }
@@ -35,6 +42,12 @@ impl<'a> GroundStates<'a> {
     fn successors(&mut self) -> Result<&'a SuccessorIndex, Stop> {
         get_or_make(&self.task.successors, || {
             SuccessorIndex::new(&self.task.ground, &mut self.effort)
+        })
+    }
+
+    pub(in crate::forward) fn subgoal_graph(&mut self) -> Result<&'a SubgoalGraph, Stop> {
+        get_or_make(&self.task.subgoal_graph, || {
+            SubgoalGraph::new(&self.task.ground, &mut self.effort)
         })
     }
 
@@ -124,9 +137,53 @@ impl StateSpace for GroundStates<'_> {
         )
     }
 
-    fn step(&self, action: ActionId) -> CompleteStep {
-        let action = self.task.ground.action(action);
-        CompleteStep { operator: action.operator, args: action.args.to_vec() }
+    fn is_repeatable(&self, action: ActionId) -> bool {
+        let (numbers, action) = (&self.task.ground.numbers, self.task.ground.action(action));
+        let shifts = |&literal: &ConditionId| {
+            numbers.as_update(literal).is_some_and(|it| it.assignment.is_additive())
+        };
+        action.adds.iter().any(shifts)
+            && !action.deletes.iter().any(|it| action.precondition.contains(it))
+    }
+
+    fn answer(&mut self, actions: &[ActionId]) -> Result<Option<Answer>, Stop> {
+        if let Some(temporal) = &self.task.temporal {
+            return self.answer_in_time(temporal, actions);
+        }
+        let actions = actions.iter().map(|&action| self.task.ground.action(action));
+        let steps =
+            actions.map(|it| CompleteStep { operator: it.operator, args: it.args.to_vec() });
+        Ok(Some(Answer::Sequence(steps.collect())))
+    }
+
+    fn conclusion(&self, states: u64) -> Answer {
+        match &self.task.temporal {
+            Some(temporal) => self.conclusion_in_time(temporal, states),
+            None => Answer::Proof(Proof::StateSpaceExhausted(states)),
+        }
+    }
+
+    #[inline]
+    fn admit(
+        &mut self,
+        parent: Option<(StateId, &State)>,
+        path: &mut Trajectory,
+    ) -> Result<bool, Stop> {
+        if self.scheduler.is_none() { Ok(true) } else { self.schedule_path(parent, path) }
+    }
+
+    #[inline]
+    fn is_better_than(&self, known: StateId) -> bool {
+        self.scheduler.as_ref().is_some_and(|it| it.is_earlier_than(known))
+    }
+
+    #[inline]
+    fn note_stored(&mut self) -> Result<(), Stop> {
+        self.scheduler.as_mut().map_or(Ok(()), |it| it.store())
+    }
+
+    fn forget_states(&mut self) {
+        self.scheduler.iter_mut().for_each(|it| it.forget(self.effort.budget()));
     }
 
     #[inline]

@@ -6,7 +6,9 @@ use super::landmarks::Landmarks;
 use super::relaxed_graph::RelaxedGraph;
 use super::successors::SuccessorIndex;
 use crate::engine::{NoSearch, Preparation, Proof};
+use crate::forward::numeric::SubgoalGraph;
 use crate::forward::space::{Effort, State};
+use crate::forward::temporal::TemporalTask;
 use crate::ground::{ActionId, ConditionId, GroundTask};
 use crate::limits::{Budget, Stop};
 use crate::task::ones;
@@ -22,15 +24,27 @@ pub(crate) struct ForwardTask {
     pub(in crate::forward) redundant: State,
     pub(super) axioms: AxiomIndex,
     pub(super) graph: RelaxedGraph,
+    /// Set if the ground task is a translation of one with time.
+    pub(in crate::forward) temporal: Option<TemporalTask>,
     // Many searches end before they need these.
     pub(super) successors: OnceLock<SuccessorIndex>,
     pub(super) factored: OnceLock<Option<FactoredGraph>>,
     pub(super) landmarks: OnceLock<Landmarks>,
+    pub(super) subgoal_graph: OnceLock<SubgoalGraph>,
 }
 
 impl ForwardTask {
     pub(crate) fn goals(&self) -> &[ConditionId] {
         &self.goals
+    }
+
+    pub(in crate::forward) fn with_time(self, temporal: TemporalTask) -> Self {
+        Self { temporal: Some(temporal), ..self }
+    }
+
+    /// Whether its states have numbers in them.
+    pub(crate) fn has_fluents(&self) -> bool {
+        self.ground.numbers.fluent_count() > 0
     }
 
     /// About the work of evaluating one state.
@@ -57,7 +71,7 @@ impl ForwardTask {
 }
 
 /// The content of a cell, which is made now if no search has needed it before.
-pub(super) fn get_or_make<T>(
+pub(in crate::forward) fn get_or_make<T>(
     cell: &OnceLock<T>,
     make: impl FnOnce() -> Result<T, Stop>,
 ) -> Result<&T, Stop> {
@@ -107,6 +121,8 @@ impl Preparation for ForwardAnalysis {
             successors: OnceLock::new(),
             factored: OnceLock::new(),
             landmarks: OnceLock::new(),
+            subgoal_graph: OnceLock::new(),
+            temporal: None,
             ground,
         }))
     }

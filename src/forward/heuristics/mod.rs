@@ -1,18 +1,26 @@
 //! What a state is worth. A new heuristic is a file here, and a line in a strategy.
 
+mod dominance;
 mod ff;
 mod goal_count;
+mod goal_distance;
 mod landmark_count;
 mod next_goal;
 mod novelty;
 mod subgoal_count;
+mod subgoaling;
+mod value_novelty;
 
+pub(super) use dominance::Dominance;
 pub(super) use ff::Ff;
 pub(super) use goal_count::GoalCount;
+pub(super) use goal_distance::GoalDistance;
 pub(super) use landmark_count::LandmarkCount;
 pub(super) use next_goal::NextGoal;
 pub(super) use novelty::Novelty;
 pub(super) use subgoal_count::{SubgoalCount, Subgoals};
+pub(super) use subgoaling::Subgoaling;
+pub(super) use value_novelty::ValueNovelty;
 
 use super::space::{State, Trajectory};
 use crate::ground::ActionId;

@@ -66,7 +66,7 @@ impl LiftedConfiguration {
             Self::Lookahead => {
                 let keys = [it.add(ff), it.add(GoalCount)];
                 it.add_greedy_pair(&keys, budget);
-                it.looks_ahead = settings.lookahead;
+                it.lookaheads = if settings.lookahead { u32::MAX } else { 0 };
             }
             Self::Width => {
                 let (goals, subgoals) = (it.add(GoalCount), it.add(SubgoalCount::with(ff, budget)));

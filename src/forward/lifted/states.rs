@@ -2,6 +2,7 @@
 
 use super::as_stop;
 use super::atoms::{RowNumbers, StateTables};
+use crate::engine::Answer;
 use crate::forward::space::{Effort, State, StateSpace};
 use crate::ground::ActionId;
 use crate::ground::query::{
@@ -209,6 +210,13 @@ impl<'a> LiftedStates<'a> {
     }
 }
 
+impl LiftedStates<'_> {
+    pub(super) fn step(&self, action: ActionId) -> CompleteStep {
+        let (operator, args) = self.actions.spell(action.index());
+        CompleteStep { operator: self.task.operators[operator].id, args: args.to_vec() }
+    }
+}
+
 impl StateSpace for LiftedStates<'_> {
     fn start(&self) -> &State {
         &self.start
@@ -248,9 +256,8 @@ impl StateSpace for LiftedStates<'_> {
         Ok(())
     }
 
-    fn step(&self, action: ActionId) -> CompleteStep {
-        let (operator, args) = self.actions.spell(action.index());
-        CompleteStep { operator: self.task.operators[operator].id, args: args.to_vec() }
+    fn answer(&mut self, actions: &[ActionId]) -> Result<Option<Answer>, Stop> {
+        Ok(Some(Answer::Sequence(actions.iter().map(|&action| self.step(action)).collect())))
     }
 
     fn effort(&mut self) -> &mut Effort {

@@ -20,18 +20,18 @@ use super::query::QueryTask;
 use crate::limits::{Abandoned, WorkMeter};
 use crate::task::Task;
 
-pub(super) async fn ground(task: &Task, meter: &mut WorkMeter) -> Result<GroundTask, Abandoned> {
-    let task = QueryTask::new(task, meter).await?;
-    let reached = reach::reach(&task, meter).await?;
-    let mut instantiated = instantiate::instantiate(&task, reached, meter).await?;
-    let relevant = relevance::mark(&task, &mut instantiated, meter).await?;
-    compact::compact(&task, instantiated, relevant, meter).await
-}
-
 impl GroundTask {
+    pub async fn in_turns(task: &Task, meter: &mut WorkMeter) -> Result<Self, Abandoned> {
+        let task = QueryTask::new(task, meter).await?;
+        let reached = reach::reach(&task, meter).await?;
+        let mut instantiated = instantiate::instantiate(&task, reached, meter).await?;
+        let relevant = relevance::mark(&task, &mut instantiated, meter).await?;
+        compact::compact(&task, instantiated, relevant, meter).await
+    }
+
     /// Grounds a task without pausing, within `bound` units of work.
     #[cfg(test)]
     pub fn new(task: &Task, bound: u64, budget: &crate::limits::Budget) -> Result<Self, Abandoned> {
-        crate::limits::at_once(ground(task, &mut WorkMeter::new(budget, bound)))
+        crate::limits::at_once(Self::in_turns(task, &mut WorkMeter::new(budget, bound)))
     }
 }

@@ -13,7 +13,7 @@ pub(crate) use expression::{
     ExpressionId, Expressions, FluentId, FluentKey, Operation, bind, starting_value, written_value,
 };
 pub(crate) use linear::Linear;
-pub(crate) use trend::{Sign, Trend};
+pub(crate) use trend::Sign;
 
 use super::{ConditionId, Lists};
 use crate::task::{Assignment, Comparator};

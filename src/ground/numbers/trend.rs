@@ -45,6 +45,13 @@ impl GroundComparison {
     }
 }
 
+impl Linear {
+    /// Those that raise it.
+    pub fn trends(&self) -> impl Iterator<Item = Trend> {
+        self.terms.iter().map(|&(fluent, weight)| Trend { fluent, is_up: weight > 0.0 })
+    }
+}
+
 impl GroundNumbers {
     /// The difference of a comparison's sides, if that is linear and always has a value.
     pub fn margin(&self, comparison: GroundComparison) -> Option<Linear> {
@@ -60,10 +67,7 @@ impl GroundNumbers {
     pub fn wanted_trends(&self, comparison: GroundComparison) -> Vec<Trend> {
         let mut trends = Vec::new();
         match (self.margin(comparison), comparison.sign().0) {
-            (Some(margin), Sign::Positive | Sign::NotNegative) => {
-                let terms = margin.terms.into_iter();
-                trends.extend(terms.map(|(fluent, weight)| Trend { fluent, is_up: weight > 0.0 }));
-            }
+            (Some(margin), Sign::Positive | Sign::NotNegative) => trends.extend(margin.trends()),
             _ => {
                 for side in [comparison.left, comparison.right] {
                     self.expressions
@@ -86,7 +90,7 @@ impl GroundNumbers {
     }
 
     /// The ways in which an update may move its fluent.
-    pub fn trends(&self, update: GroundUpdate) -> impl Iterator<Item = Trend> + use<> {
+    pub fn trends(&self, update: GroundUpdate) -> impl Iterator<Item = Trend> + Clone + use<> {
         let change = self.constant_change(update);
         let is_possible =
             move |it: &Trend| change.is_none_or(|by| by != 0.0 && (by > 0.0) == it.is_up);

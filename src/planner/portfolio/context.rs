@@ -18,13 +18,30 @@ pub(super) struct Context<'a> {
     pub improvement: Improvement,
     pub ground: Prepared<Arc<GroundTask>>,
     pub backward: Prepared<BackwardTask>,
+    /// Of a task with time this is the whole view, and those below are the others.
     pub forward: Prepared<ForwardTask>,
+    pub overlapping: Prepared<ForwardTask>,
+    pub exact: Prepared<ForwardTask>,
+    pub relaxed: Prepared<ForwardTask>,
 }
 
 impl<'a> Context<'a> {
     pub fn new(task: &'a Task, options: &'a Options, budget: Budget, board: &'a Board) -> Self {
-        let (improvement, ground, backward, forward) = Default::default();
-        Self { task, options, budget, board, improvement, ground, backward, forward }
+        let (improvement, ground, backward, forward, overlapping, exact, relaxed) =
+            Default::default();
+        Self {
+            task,
+            options,
+            budget,
+            board,
+            improvement,
+            ground,
+            backward,
+            forward,
+            overlapping,
+            exact,
+            relaxed,
+        }
     }
 
     pub fn uses(&self, technique: Technique) -> bool {

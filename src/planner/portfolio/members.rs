@@ -32,6 +32,9 @@ pub(super) struct Spent {
     /// Whether some member has retired for want of memory. Those that need no ground task then
     /// join in, as they may need less.
     pub memory: bool,
+    /// Whether there has been a time when no member had a share. Those who were waiting for the run
+    /// to go on for longer need not wait then.
+    pub is_idle: bool,
 }
 
 pub(super) const MEMBERS: &[Member] = &[
@@ -102,11 +105,11 @@ pub(super) const MEMBERS: &[Member] = &[
 ];
 
 /// A share, for a member that is wanted, once what it needs is ready.
-fn once<T>(needed: &Prepared<T>, is_wanted: bool, share: u32) -> u32 {
+pub(super) fn once<T>(needed: &Prepared<T>, is_wanted: bool, share: u32) -> u32 {
     if is_wanted && needed.get().is_some() { share } else { 0 }
 }
 
-fn ready<T>(needed: &Prepared<T>) -> &T {
+pub(super) fn ready<T>(needed: &Prepared<T>) -> &T {
     needed.get().expect("a member has no share until what it needs is ready")
 }
 
@@ -155,7 +158,7 @@ fn grounding_share(context: &Context, _: Spent) -> u32 {
 /// The more goals there are, the more the others pay for looking at all of them in each state. But
 /// where goals are not independent, one of its own evaluations can cost as much as several of
 /// theirs, so it waits until that is little beside the run so far.
-fn goal_agenda_share(context: &Context, spent: Spent) -> u32 {
+pub(super) fn goal_agenda_share(context: &Context, spent: Spent) -> u32 {
     match context.forward.get().filter(|_| context.uses(Technique::GoalAgenda)) {
         Some(task) if spent.total >= 50 * task.size() => {
             (task.goals().len() / 8).clamp(15, 300) as u32
@@ -186,7 +189,7 @@ fn lifted<'a>(it: &'a Context, _: usize) -> Started<'a> {
     Ok(Box::new(LiftedMember::new(it.task, settings, it.board)?))
 }
 
-fn grounding<'a>(it: &'a Context, _: usize) -> Started<'a> {
+pub(super) fn grounding<'a>(it: &'a Context, _: usize) -> Started<'a> {
     Ok(Box::new(it.ground.by(Grounder::new(it.task, it.budget.clone()))))
 }
 
@@ -203,11 +206,15 @@ fn stages<'a>(it: &'a Context, copy: usize) -> Started<'a> {
     Ok(Box::new(Stages::new(it.task, ready(&it.backward), copy, it.options.seed, it.board)))
 }
 
-fn forward_analysis<'a>(it: &'a Context, _: usize) -> Started<'a> {
+pub(super) fn forward_analysis<'a>(it: &'a Context, _: usize) -> Started<'a> {
     Ok(Box::new(it.forward.by(ForwardAnalysis::new(ready(&it.ground).clone(), &it.budget))))
 }
 
-fn forward<'a>(it: &'a Context, configuration: Configuration, copy: usize) -> Started<'a> {
+pub(super) fn forward<'a>(
+    it: &'a Context,
+    configuration: Configuration,
+    copy: usize,
+) -> Started<'a> {
     let settings = it.options.forward(&it.budget.with_share(100), copy);
     Ok(Box::new(ground_member(ready(&it.forward), configuration, settings, it.board)))
 }

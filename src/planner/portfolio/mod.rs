@@ -1,11 +1,12 @@
 //! The `auto` preset: engines that take turns until one has a plan or a proof.
 //!
-//! [`members`] is the table of who takes part, and [`schedule`] says whose turn it is. Once there
+//! [`members`] is the table of who takes part, [`numeric_members`] that for numbers and time, and [`schedule`] says whose turn it is. Once there
 //! is a plan, the members of [`improvement`] take turns in the same way.
 
 mod context;
 mod improvement;
 mod members;
+mod numeric_members;
 mod schedule;
 
 use super::{Applicability, Error, Options, Outcome, Status};
@@ -72,7 +73,11 @@ fn has_room_to_check(budget: &Budget) -> bool {
 fn first_answer<'a>(
     context: &'a Context,
 ) -> (Result<Answer, Limit>, u64, Vec<schedule::Entrant<'a>>) {
-    let schedule = Schedule::new(context, members::MEMBERS);
+    let members = match context.task.numbers {
+        Some(_) => numeric_members::NUMERIC_MEMBERS,
+        None => members::MEMBERS,
+    };
+    let schedule = Schedule::new(context, members);
     schedule.run(|mut turn| match turn.take() {
         Ok(Answer::Paused) => schedule.pause(turn),
         Ok(Answer::Retired(why)) => schedule.retire(turn, why),

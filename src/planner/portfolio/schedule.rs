@@ -31,6 +31,7 @@ pub(super) struct Schedule<'a> {
 struct Standings<'a> {
     entrants: Vec<Entrant<'a>>,
     total_work: u64,
+    is_idle: bool,
     /// Why the run ends, if all members retire.
     retirement: Retirement,
     answer: Option<Result<Answer, Limit>>,
@@ -104,6 +105,7 @@ impl<'a> Schedule<'a> {
         let state = Standings {
             entrants: entrants.collect(),
             total_work: 0,
+            is_idle: false,
             retirement: Retirement::Finished,
             answer: None,
         };
@@ -141,7 +143,10 @@ impl<'a> Schedule<'a> {
                 .iter()
                 .any(|entrant| matches!(entrant.activity, EntrantState::Running))
             {
-                break;
+                match std::mem::replace(&mut state.is_idle, true) {
+                    true => break,
+                    false => continue,
+                }
             }
             state = self.turn_ended.wait(state).unwrap_or_else(PoisonError::into_inner);
         }
@@ -211,7 +216,7 @@ impl<'a> Standings<'a> {
         let memory = self.retirement == Retirement::OutOfMemory;
         let share = (entrant.member.share)(
             context,
-            Spent { own: entrant.work, total: self.total_work, memory },
+            Spent { own: entrant.work, total: self.total_work, memory, is_idle: self.is_idle },
         );
         let is_advancing =
             entrant.progress > 0 && entrant.work - entrant.work_at_progress <= entrant.work / 4;

@@ -1,0 +1,15 @@
+//! Relaxed reasoning about numbers and time, for the heuristics that count repetitions.
+//!
+//! The [`graph`] says which actions move which [`target`]s, an [`exploration`] finds the cheapest way
+//! to each from a state, and a [`plan`] is read off that. [`means_ends`] tries to carry it out.
+
+mod exploration;
+mod graph;
+mod means_ends;
+mod plan;
+mod target;
+
+pub(super) use exploration::{Pace, SubgoalExploration};
+pub(super) use graph::{Rule, SubgoalGraph};
+pub(super) use means_ends::MeansEnds;
+pub(super) use plan::SubgoalPlan;
