@@ -26,7 +26,7 @@ pub(super) struct OutputArgs {
 
     /// Also write one order of the plan to a file, one `(action arg ...)` a line
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = "Output")]
-    plan_file: Option<PathBuf>,
+    pub plan_file: Option<PathBuf>,
 }
 
 /// One run, from its first check to its result. Whatever limit ends it, it prints a result in the

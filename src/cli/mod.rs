@@ -25,6 +25,7 @@ mod report;
 mod signals;
 mod solve;
 mod stream;
+mod trace;
 mod validate;
 mod watch;
 
@@ -66,7 +67,7 @@ enum Command {
     Deorder(deorder::DeorderArgs),
     /// Run a matrix of tasks and strategies, or the paper's experiments
     Bench(bench::BenchArgs),
-    /// Show where the time of a search goes, flaw selection above all
+    /// Show where the time and the plans of a search go, strategy by strategy
     Profile(Box<profile::ProfileArgs>),
     /// Make seeded problems of any size
     Generate(generate::GenerateArgs),

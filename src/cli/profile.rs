@@ -7,8 +7,8 @@ use super::limits::{Limits, duration};
 use super::options::SearchArgs;
 use super::output::{self, DataFormat};
 use super::stream;
-use crate::experiment::profile::{Profile, Unprofiled, tables};
-use crate::experiment::report::{Block, printable};
+use crate::experiment::profile::{FlameGraph, ProfileSet, Unprofiled};
+use crate::experiment::report::printable;
 use crate::lifted::Lifted;
 use crate::lifted::strategy::{FlawStrategy, ParseStrategyError};
 use crate::planner::{Applicability, Options};
@@ -23,7 +23,7 @@ It is the lifted planner that is profiled, so the preset auto means paper here. 
 after 200,000 plans unless --max-plans says otherwise.
 
 Examples:
-  zpop profile --example trains3 --flaws zlifo,lifo,lcfr
+  zpop profile --example trains3 --flaws zlifo,lifo,lcfr --html profile.html
   zpop profile domain.pddl problem.pddl --domains off --flamegraph flame.svg";
 
 const MAX_PLANS: u64 = 200_000;
@@ -45,6 +45,10 @@ pub(super) struct ProfileArgs {
     /// Also write a flame graph, as SVG
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     flamegraph: Option<PathBuf>,
+
+    /// Also write one page with the tables, an icicle of each search tree and the flame graph
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    html: Option<PathBuf>,
 
     /// How to print the profile
     #[arg(long, value_enum, default_value_t, ignore_case = true)]
@@ -73,11 +77,13 @@ fn strategies(text: &str) -> Result<Strategies, ParseStrategyError> {
 #[derive(Serialize)]
 struct ProfilesJson<'a> {
     format_version: u64,
-    profiles: &'a [Profile],
+    #[serde(flatten)]
+    profiles: &'a ProfileSet,
 }
 
 pub(super) fn run(args: &ProfileArgs, started: Instant) -> Result<Exit, CommandError> {
-    Guard::reading(&args.input.files)?.claim_all(&[("--flamegraph", &args.flamegraph)])?;
+    let files = [("--flamegraph", &args.flamegraph), ("--html", &args.html)];
+    Guard::reading(&args.input.files)?.claim_all(&files)?;
     let mut base = Options::from(args.search.clone());
     base.max_plans.get_or_insert(MAX_PLANS);
     let named = args.flaws.iter().flat_map(|list| &list.0);
@@ -95,8 +101,7 @@ pub(super) fn run(args: &ProfileArgs, started: Instant) -> Result<Exit, CommandE
             Lifted::new(&task, options.lifted(budget)).map_err(Unprofiled::from)
         };
         let searches = all.iter().map(prepare).collect::<Result<Vec<_>, _>>()?;
-        let measure = |lifted| Profile::measure(lifted, args.duration);
-        let profiles = searches.iter().map(measure).collect::<Result<Vec<_>, _>>()?;
+        let profiles = ProfileSet::measure(&searches, args.duration)?;
         let domains = if searches[0].settings.uses_domains { "on" } else { "off" };
         let title = format!(
             "{}: rank {}, domains {domains}",
@@ -104,10 +109,7 @@ pub(super) fn run(args: &ProfileArgs, started: Instant) -> Result<Exit, CommandE
             searches[0].settings.rank
         );
         match args.format {
-            DataFormat::Text => {
-                let tables: String = tables(&profiles).iter().map(Block::text).collect();
-                output::print(format!("{title}\n\n{tables}"))?;
-            }
+            DataFormat::Text => output::print(format!("{title}\n\n{}", profiles.text()))?,
             DataFormat::Json => {
                 output::print_json(&ProfilesJson {
                     format_version: FORMAT_VERSION,
@@ -115,8 +117,12 @@ pub(super) fn run(args: &ProfileArgs, started: Instant) -> Result<Exit, CommandE
                 })?;
             }
         }
-        if let Some(file) = &args.flamegraph {
-            flame_graph(file, &title, &searches, args.duration)?;
+        if args.flamegraph.is_some() || args.html.is_some() {
+            let graph = sample(&searches, args.duration)?;
+            let page = |file| output::write_file(file, profiles.page(&title, graph.icicle()));
+            let written = args.html.as_deref().map(page).transpose();
+            args.flamegraph.iter().try_for_each(|file| write_flame_graph(file, &title, &graph))?;
+            written?;
         }
         Ok(Exit::Success)
     })
@@ -129,23 +135,25 @@ fn warn_of_idle_options(searches: &[Options]) {
     each[0].iter().filter(|it| each.iter().all(|all| all.contains(it))).for_each(stream::warn);
 }
 
-fn flame_graph(
-    file: &Path,
-    title: &str,
-    searches: &[Lifted],
-    duration: Duration,
-) -> Result<(), CommandError> {
-    let failed = |cause: &dyn std::fmt::Display| {
-        CommandError::new(Exit::Critical, format!("no flame graph: {cause}"))
-    };
-    let mut graph = crate::experiment::profile::FlameGraph::default();
+fn sample(searches: &[Lifted], duration: Duration) -> Result<FlameGraph, CommandError> {
+    let mut graph = FlameGraph::default();
     for lifted in searches {
-        graph.add(lifted, duration)?.map_err(|error| failed(&error))?;
+        graph.add(lifted, duration)?.map_err(no_flame_graph)?;
     }
-    match graph.svg(title).map_err(|error| failed(&error))? {
-        svg if svg.is_empty() => Err(failed(&"no sample was taken; give a longer --duration")),
+    Ok(graph)
+}
+
+fn write_flame_graph(file: &Path, title: &str, graph: &FlameGraph) -> Result<(), CommandError> {
+    match graph.svg(title).map_err(no_flame_graph)? {
+        svg if svg.is_empty() => {
+            Err(no_flame_graph("no sample was taken; give a longer --duration"))
+        }
         svg => output::write_file(file, svg),
     }
+}
+
+fn no_flame_graph(cause: impl std::fmt::Display) -> CommandError {
+    CommandError::new(Exit::Critical, format!("no flame graph: {cause}"))
 }
 
 impl From<Unprofiled> for CommandError {

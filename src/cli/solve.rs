@@ -2,17 +2,17 @@
 
 use super::epsilon::EpsilonArg;
 use super::exit::{self, CommandError, Exit};
+use super::guard::Guard;
 use super::input::Input;
 use super::invocation::{Invocation, OutputArgs};
 use super::limits::Limits;
 use super::options::{SearchArgs, flaws_help};
 use super::progress::Showing;
-use super::{output, stream};
+use super::{stream, trace};
 use crate::lifted::Trace;
 use crate::lifted::strategy::FlawStrategy;
 use crate::planner::{Applicability, Options, solve_within};
-use std::io::{self, ErrorKind};
-use std::sync::OnceLock;
+use std::path::PathBuf;
 use std::time::Instant;
 
 const EXAMPLES: &str = "\
@@ -51,6 +51,10 @@ pub(super) struct SolveArgs {
     #[arg(long)]
     trace: bool,
 
+    /// Write the search tree to a file, as one JSON line for each plan refined
+    #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
+    trace_file: Option<PathBuf>,
+
     /// Print a line of progress now and then, even when standard error is not a terminal
     #[arg(long, overrides_with = "no_progress")]
     progress: bool,
@@ -64,7 +68,9 @@ impl SolveArgs {
     fn options(&self) -> Options {
         Options {
             flaws: self.flaws.clone(),
-            trace: self.trace.then(|| Trace::new(trace)),
+            trace: self.trace.then(trace::to_standard_error),
+            // The file is opened once the task has been read.
+            tree_trace: self.trace_file.as_ref().map(|_| Trace::new(|_| ())),
             is_last_act: true,
             ..self.search.clone().into()
         }
@@ -78,6 +84,10 @@ impl SolveArgs {
 
 pub(super) fn run(args: &SolveArgs, started: Instant) -> Result<Exit, CommandError> {
     let showing = Showing { live: !args.no_progress && !args.trace, plain: args.progress };
+    let files = [("--plan-file", &args.output.plan_file), ("--trace-file", &args.trace_file)];
+    if args.trace_file.is_some() {
+        Guard::reading(&args.input.files)?.claim_all(&files)?;
+    }
     let invocation =
         Invocation::start(&args.output, &args.limits, &args.input.files, Some(showing), started)?;
     args.warnings().iter().for_each(stream::warn);
@@ -88,25 +98,10 @@ pub(super) fn run(args: &SolveArgs, started: Instant) -> Result<Exit, CommandErr
     if Applicability::of(&options).improves() {
         options.listener = Some(invocation.listener(options.anytime));
     }
+    options.tree_trace = args.trace_file.as_deref().map(trace::to_file).transpose()?;
     let outcome = solve_within(&task, &options, &invocation.budget)?;
     outcome.reason.iter().filter(|_| outcome.plan.is_some()).for_each(stream::warn);
     let reported = invocation.finish(task.problem_name(), outcome);
-    let traced = TRACE_FAULT.get().map(|error| output::unwritable("the trace", error));
     // Ending here spares the teardown of the task.
-    exit::finish(reported.and_then(|exit| traced.map_or(Ok(exit), Err)))
-}
-
-/// Why the trace could not be written. The search goes on without it.
-static TRACE_FAULT: OnceLock<io::Error> = OnceLock::new();
-
-fn trace(line: &str) {
-    if TRACE_FAULT.get().is_none() {
-        match stream::try_note(line) {
-            Err(error) if error.kind() == ErrorKind::BrokenPipe => {
-                exit::finish(Ok(Exit::ClosedPipe))
-            }
-            Err(error) => _ = TRACE_FAULT.set(error),
-            Ok(()) => {}
-        }
-    }
+    exit::finish(reported.and_then(|exit| trace::check().map(|()| exit)))
 }

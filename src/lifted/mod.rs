@@ -19,6 +19,7 @@
 //! search take turns in a portfolio.
 
 mod analysis;
+mod followed;
 mod literal_index;
 mod member;
 mod numeric_summary;
@@ -30,11 +31,14 @@ mod planner;
 mod space;
 pub(crate) mod strategy;
 mod trace;
+mod tree_trace;
 
 pub use analysis::{Analysis, analyze};
 pub(crate) use analysis::{analyze_within, no_object_could_help};
+pub(crate) use followed::{Follower, Refined};
 pub(crate) use member::{LiftedMember, is_small};
 pub(crate) use observer::{Observer, SearchPhase};
 pub use partial_plan::PartialPlan;
 pub(crate) use planner::{Lifted, LiftedSettings};
 pub(crate) use trace::Trace;
+pub(crate) use tree_trace::TreeTracer;

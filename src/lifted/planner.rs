@@ -1,5 +1,6 @@
 //! Preparing a task for lifted search, and running that search alone.
 
+use super::followed::{Followed, Follower, Refined};
 use super::parameter_domains::ParameterDomains;
 use super::plan::{Pruning, Tables, WorkingPlan};
 use super::space::PlanSpace;
@@ -7,8 +8,9 @@ use super::strategy::{FlawSelector, FlawStrategy, RankExpression};
 use super::{Observer, analysis};
 use crate::engine::{Answer, Limit, NoSearch, Proof, Stats};
 use crate::limits::Budget;
-use crate::search::{Halt, NodeFailure, Searcher, Settings};
+use crate::search::{Halt, NodeFailure, Searcher, Settings, Space};
 use crate::task::{StartIndex, Task, normalize};
+use std::borrow::BorrowMut;
 use std::time::Instant;
 
 pub(crate) struct LiftedSettings {
@@ -40,41 +42,72 @@ impl<'a> Lifted<'a> {
         Ok(Self { task, tables, settings })
     }
 
-    /// A search that has not begun.
-    pub(super) fn searcher<'s, O: Observer>(
-        &'s self,
-        observer: &'s mut O,
-    ) -> Result<Searcher<PlanSpace<'s, O>>, NoSearch> {
-        let LiftedSettings { rank, flaws, delay_separation, seed, search, .. } = &self.settings;
-        let plan = WorkingPlan::new(self.task, &self.tables, &search.budget);
-        let plan = plan.map_err(|failure| match failure {
+    pub fn task(&self) -> &'a Task {
+        self.task
+    }
+
+    pub fn first_plan(&self) -> Result<WorkingPlan<'_>, NoSearch> {
+        let plan = WorkingPlan::new(self.task, &self.tables, &self.settings.search.budget);
+        plan.map_err(|failure| match failure {
             NodeFailure::DeadEnd => NoSearch::Proved(Proof::ContradictoryGoal),
             NodeFailure::NoRoom => {
                 NoSearch::Unfit("the goal is too large for lifted search".into())
             }
             NodeFailure::Stopped(stop) => stop.into(),
-        })?;
+        })
+    }
+
+    /// A search that has not begun.
+    pub(super) fn searcher<'s, O: Observer>(
+        &'s self,
+        observer: &'s mut O,
+    ) -> Result<Searcher<PlanSpace<'s, O>>, NoSearch> {
+        self.searcher_through(observer, |space| space)
+    }
+
+    fn searcher_through<'s, O: Observer, S: Space>(
+        &'s self,
+        observer: &'s mut O,
+        wrap: impl FnOnce(PlanSpace<'s, O>) -> S,
+    ) -> Result<Searcher<S>, NoSearch> {
+        let LiftedSettings { rank, flaws, delay_separation, seed, search, .. } = &self.settings;
         let selector = FlawSelector::new(flaws, *delay_separation, *seed);
-        let space = PlanSpace::new(plan, rank, selector, &search.budget, observer);
+        let space = PlanSpace::new(self.first_plan()?, rank, selector, &search.budget, observer);
         let settings = Settings {
             newest_first: rank.newest_first(),
             rank_scale: rank.scale(),
             ..search.clone()
         };
-        Ok(Searcher::new(space, &settings))
+        Ok(Searcher::new(wrap(space), &settings))
     }
 
     /// Searches to the end or to a limit, so the answer is never [`Answer::Paused`].
     pub fn search(&self, observer: &mut impl Observer) -> (Result<Answer, Limit>, Stats) {
+        self.search_through(observer, |space| space)
+    }
+
+    /// The same search, with the same counts, for a follower.
+    pub fn follow(&self, follower: &mut impl Follower) -> (Result<Answer, Limit>, Stats) {
+        let scale = self.settings.rank.scale();
+        self.search_through(&mut Refined::default(), |space| Followed::new(space, follower, scale))
+    }
+
+    /// Searches the space that `wrap` makes of the plans.
+    fn search_through<'s, O: Observer, S: Space + BorrowMut<PlanSpace<'s, O>>>(
+        &'s self,
+        observer: &'s mut O,
+        wrap: impl FnOnce(PlanSpace<'s, O>) -> S,
+    ) -> (Result<Answer, Limit>, Stats) {
         let started = Instant::now();
-        let mut searcher = match self.searcher(observer) {
+        let mut searcher = match self.searcher_through(observer, wrap) {
             Ok(searcher) => searcher,
             Err(no_search) => return (no_search.answer(), Stats::default()),
         };
         let halt = searcher.run(self.settings.plan_limit);
-        let answer = searcher.space().answer(halt);
+        let space: &mut PlanSpace<O> = searcher.space().borrow_mut();
+        let answer = space.answer(halt);
         let stats = Stats {
-            costed: searcher.space().costed(),
+            costed: space.costed(),
             search_seconds: started.elapsed().as_secs_f64(),
             ..searcher.statistics().into()
         };

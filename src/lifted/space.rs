@@ -1,6 +1,6 @@
 //! Lifted partial plans as a tree to search.
 
-use super::plan::{BitFlip, PlanSize, Preview, Refinement, WorkingPlan};
+use super::plan::{BitFlip, Described, PlanSize, Preview, Refinement, WorkingPlan};
 use super::strategy::{FlawChoice, FlawSelector, RankExpression, Ranker};
 use super::{Observer, SearchPhase};
 use crate::engine::{Answer, FoundBy, Limit, Proof, Retirement};
@@ -50,6 +50,11 @@ impl<'a, O: Observer> PlanSpace<'a, O> {
 
     pub fn costed(&self) -> u64 {
         self.selector.costed()
+    }
+
+    /// The plan at the cursor, and the observer.
+    pub fn watched(&mut self) -> (Described<'_>, &mut O) {
+        (self.plan.described(), self.observer)
     }
 
     /// What the way that the search halted means for the task.
@@ -161,7 +166,11 @@ impl<O: Observer> Space for PlanSpace<'_, O> {
             match rank {
                 Ok(rank) => children.live.push((rank, refinement)),
                 Err(NodeFailure::DeadEnd) => children.dead += 1,
-                Err(NodeFailure::NoRoom) => expansion = Expansion::SomeChildren,
+                Err(NodeFailure::NoRoom) => {
+                    // It does not count as generated, so the observer does not hear of it.
+                    expansion = Expansion::SomeChildren;
+                    continue;
+                }
                 Err(NodeFailure::Stopped(stop)) => return Err(stop),
             }
             let shown = || rank.ok().map(|rank| f64::from(rank.value) / scale);

@@ -15,6 +15,10 @@ impl Trace {
         Self(Arc::new(write_line))
     }
 
+    pub(super) fn write(&self, text: &str) {
+        (self.0)(text);
+    }
+
     pub fn observer(&self) -> impl Observer {
         Tracer { write_line: &*self.0, explored: 0, generated: 1 }
     }

@@ -191,6 +191,7 @@ impl<'a> Applicability<'a> {
             (flaws.is_some(), "--flaws"),
             (delay_separation.is_some(), "--delay-separation"),
             (trace.is_some(), "--trace"),
+            (self.options.tree_trace.is_some(), "--trace-file"),
         ];
         let cause = causes.iter().find(|(applies, _)| *applies).map(|&(_, flag)| flag);
         self.lifted_alone.or(cause).map(|cause| format!("{cause} runs the paper's planner alone"))

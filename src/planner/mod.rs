@@ -150,6 +150,8 @@ fn search_lifted(
     budget: &Budget,
 ) -> (Result<Answer, Limit>, Stats) {
     match (Lifted::new(task, options.lifted(budget)), &options.trace) {
+        (Ok(lifted), prose) if let Some(sink) = &options.tree_trace => lifted
+            .follow(&mut lifted::TreeTracer::new(sink, prose.as_ref().map(|it| it.observer()))),
         (Ok(lifted), Some(trace)) => lifted.search(&mut trace.observer()),
         (Ok(lifted), None) => lifted.search(&mut ()),
         (Err(no_search), _) => (no_search.answer(), Stats::default()),

@@ -172,6 +172,8 @@ pub struct Options {
     pub progress: Option<Progress>,
     pub(crate) listener: Option<PlanListener>,
     pub(crate) trace: Option<Trace>,
+    /// Gets the search tree as JSON lines.
+    pub(crate) tree_trace: Option<Trace>,
     /// The process ends right after the search, so its memory need not be freed.
     pub(crate) is_last_act: bool,
 }
@@ -199,6 +201,7 @@ impl Default for Options {
             progress: None,
             listener: None,
             trace: None,
+            tree_trace: None,
             is_last_act: false,
         }
     }

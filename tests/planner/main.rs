@@ -12,6 +12,7 @@ mod pruning;
 mod reference_counts;
 mod soundness;
 mod strategies;
+mod trace_file;
 
 use std::path::{Path, PathBuf};
 use zpop::{Options, Preset, Reader, Source, Task};

@@ -1,6 +1,7 @@
 //! A flame graph of searches, sampled by pprof.
 
-use super::measure::{Unprofiled, run};
+use super::run::{Unprofiled, settle};
+use crate::experiment::report::{Icicle, IcicleBox};
 use crate::lifted::Lifted;
 use pprof::{Frames, ProfilerGuardBuilder, Report, Symbol, flamegraph};
 use std::time::{Duration, Instant};
@@ -26,7 +27,7 @@ impl FlameGraph {
             ProfilerGuardBuilder::default().frequency(FREQUENCY).blocklist(&BLOCKLIST).build();
         let started = Instant::now();
         loop {
-            run(lifted, &mut ())?;
+            settle(lifted.search(&mut ()))?;
             if started.elapsed() >= duration {
                 break;
             }
@@ -38,6 +39,41 @@ impl FlameGraph {
             Some(all) => all.data.extend(report.data),
             None => self.0 = Some(report),
         }))
+    }
+
+    /// For a page, which runs no script. `None` if there are no samples.
+    pub fn icicle(&self) -> Option<Icicle> {
+        let stack = |(frames, &samples): (&Frames, &isize)| {
+            let names = frames.frames.iter().flatten().rev().map(Symbol::name);
+            (Vec::from_iter([frames.thread_name.clone()].into_iter().chain(names)), samples)
+        };
+        let mut stacks = Vec::from_iter(self.0.as_ref()?.data.iter().map(stack));
+        stacks.sort();
+        let all = stacks.iter().map(|stack| stack.1).sum::<isize>() as f64;
+        let mut boxes = Vec::new();
+        for level in 0..stacks.iter().map(|stack| stack.0.len()).max()? {
+            let mut start = 0.0;
+            for group in stacks.chunk_by(|a, b| a.0.get(..=level) == b.0.get(..=level)) {
+                let samples: isize = group.iter().map(|stack| stack.1).sum();
+                let width = samples as f64 / all;
+                boxes.extend(group[0].0.get(level).map(|name| IcicleBox {
+                    level,
+                    start,
+                    width,
+                    label: name.clone(),
+                    tooltip: format!("{name}\n{samples} samples"),
+                    colour: if level == 0 { 1 } else { 0 },
+                    is_marked: false,
+                }));
+                start += width;
+            }
+        }
+        Some(Icicle {
+            title: "Flame graph".to_owned(),
+            boxes,
+            legend: Vec::new(),
+            grows_upward: true,
+        })
     }
 
     /// Empty if there are no samples.
@@ -118,7 +154,11 @@ fn a_sample_is_drawn_as_the_planners_real_frames() {
     assert_eq!(names, ["danger", "zlifo"]);
 
     let report = Report { data: [(frames, 7)].into(), timing: Default::default() };
-    let svg = String::from_utf8(FlameGraph(Some(report)).svg("a <title>").unwrap()).unwrap();
+    let graph = FlameGraph(Some(report));
+    let boxes = graph.icicle().unwrap().boxes;
+    let upward = Vec::from_iter(boxes.iter().map(|it| (&*it.label, it.level, it.width)));
+    assert_eq!(upward, [("root", 0, 1.0), ("zlifo", 1, 1.0), ("danger", 2, 1.0)]);
+    let svg = String::from_utf8(graph.svg("a <title>").unwrap()).unwrap();
     for words in ["a &lt;title&gt;", "<title>root (7 ", "<title>zlifo (7 ", "<title>danger (7 "] {
         assert!(svg.contains(words), "{words}");
     }

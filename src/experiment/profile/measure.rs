@@ -1,19 +1,19 @@
 //! Running one search over and over, to measure it.
 
+use super::anatomy::{Anatomy, Divergence};
+use super::run::{Unprofiled, settle};
 use super::sampler::Sampler;
 use super::share::Share;
 use super::tally::Tally;
-use crate::engine::{Answer, Limit, NoSearch, Stats};
 use crate::experiment::report::figures::median;
 use crate::lifted::plan::Pruned;
 use crate::lifted::{Lifted, Observer};
-use crate::limits::Stop;
 use serde::Serialize;
 use std::time::{Duration, Instant};
 
 /// What one strategy costs on one task.
 #[derive(Serialize)]
-pub(crate) struct Profile {
+pub(super) struct Profile {
     pub(super) flaws: String,
     pub(super) rank: String,
     pub(super) solved: bool,
@@ -29,30 +29,41 @@ pub(crate) struct Profile {
     pub(super) phases: Vec<Share>,
     pub(super) choices: Vec<Share>,
     pub(super) pruned: Pruned,
+    /// How much longer the one run for the anatomy took, as a fraction.
+    pub(super) anatomy_overhead: f64,
+    pub(super) anatomy: Anatomy,
 }
 
-/// Why a search cannot be profiled.
-pub(crate) enum Unprofiled {
-    /// It ends before it begins, for this reason.
-    NoSearch(String),
-    Stopped(Stop),
+/// The profiles of some flaw strategies on one task.
+#[derive(Serialize)]
+pub(crate) struct ProfileSet {
+    pub(super) profiles: Vec<Profile>,
+    /// Of each later strategy from the first.
+    pub(super) divergences: Vec<Divergence>,
 }
 
-impl From<NoSearch> for Unprofiled {
-    fn from(no_search: NoSearch) -> Self {
-        match no_search {
-            NoSearch::Proved(proof) => Self::NoSearch(proof.to_string()),
-            NoSearch::Unfit(reason) => Self::NoSearch(reason),
-            NoSearch::Stopped(stop) => Self::Stopped(stop),
+impl ProfileSet {
+    pub fn measure(searches: &[Lifted], duration: Duration) -> Result<Self, Unprofiled> {
+        let (mut profiles, mut divergences, mut first_top) = (Vec::new(), Vec::new(), None);
+        for lifted in searches {
+            let (anatomy, top) = Anatomy::of(lifted)?;
+            match &first_top {
+                Some(first) => {
+                    divergences.push(Divergence::between([&searches[0], lifted], [first, &top])?)
+                }
+                None => first_top = Some(top),
+            }
+            profiles.push(Profile::measure(lifted, duration, anatomy)?);
         }
+        Ok(Self { profiles, divergences })
     }
 }
 
 impl Profile {
     /// Repeats the search for about `duration`, and at least once each way.
-    pub fn measure(lifted: &Lifted, duration: Duration) -> Result<Self, Unprofiled> {
+    fn measure(lifted: &Lifted, duration: Duration, anatomy: Anatomy) -> Result<Self, Unprofiled> {
         let mut tally = Tally::default();
-        let (solved, stats) = run(lifted, &mut tally)?;
+        let (solved, stats) = settle(lifted.search(&mut tally))?;
         let (mut plain, mut sampled, mut sampler) = (Vec::new(), Vec::new(), Sampler::default());
         let started = Instant::now();
         while plain.is_empty() || started.elapsed() < duration {
@@ -76,6 +87,8 @@ impl Profile {
             phases,
             choices: tally.choices(),
             pruned: tally.pruned,
+            anatomy_overhead: anatomy.seconds / plain - 1.0,
+            anatomy,
         })
     }
 }
@@ -87,20 +100,7 @@ const BATCH: Duration = Duration::from_millis(40);
 fn batch(lifted: &Lifted, observer: &mut impl Observer) -> Result<Vec<f64>, Unprofiled> {
     let (started, mut seconds) = (Instant::now(), Vec::new());
     while seconds.is_empty() || started.elapsed() < BATCH {
-        seconds.push(run(lifted, observer)?.1.search_seconds);
+        seconds.push(settle(lifted.search(observer))?.1.search_seconds);
     }
     Ok(seconds)
-}
-
-pub(super) fn run(
-    lifted: &Lifted,
-    observer: &mut impl Observer,
-) -> Result<(bool, Stats), Unprofiled> {
-    match lifted.search(observer) {
-        (Err(Limit::Budget(stop)), _) => Err(Unprofiled::Stopped(stop)),
-        (Ok(Answer::Proof(proof)), stats) if stats.generated == 0 => {
-            Err(NoSearch::Proved(proof).into())
-        }
-        (answer, stats) => Ok((matches!(answer, Ok(Answer::Plan(..))), stats)),
-    }
 }

@@ -1,15 +1,18 @@
-//! Where the time of a lifted search goes, flaw selection above all.
+//! Where the time and the plans of a lifted search go.
 //!
-//! One search is run three ways, so that no measurement disturbs another: plain for its speed,
-//! sampled for the share of each phase, and tallied for its choices and for what domains pruned.
+//! One search is run four ways, so that no measurement disturbs another: plain for its speed,
+//! sampled for the share of each phase, tallied for its choices and for what domains pruned, and
+//! followed for its anatomy.
 
+mod anatomy;
 mod flame_graph;
 mod measure;
 mod report;
+mod run;
 mod sampler;
 mod share;
 mod tally;
 
 pub(crate) use flame_graph::FlameGraph;
-pub(crate) use measure::{Profile, Unprofiled};
-pub(crate) use report::tables;
+pub(crate) use measure::ProfileSet;
+pub(crate) use run::Unprofiled;

@@ -1,11 +1,50 @@
 //! Profiles as tables, with a column for each strategy.
 
-use super::measure::Profile;
+use super::anatomy::{Anatomy, Divergence, charts, icicle, shape_tables, waste_tables};
+use super::measure::{Profile, ProfileSet};
 use super::share::Share;
 use crate::experiment::report::figures::count;
-use crate::experiment::report::{Block, ReportTable, TableCell};
+use crate::experiment::report::{Block, Document, Icicle, ReportTable, TableCell};
 
-pub(crate) fn tables(profiles: &[Profile]) -> Vec<Block> {
+impl ProfileSet {
+    /// The table of the search comes first, then the time, then the anatomy.
+    pub fn text(&self) -> String {
+        let anatomies = self.anatomies();
+        let differences = self.divergences.iter().flat_map(Divergence::blocks).collect();
+        let sections = [
+            tables(&self.profiles),
+            shape_tables(&anatomies),
+            waste_tables(&anatomies),
+            differences,
+        ];
+        sections.iter().flatten().map(Block::text).collect()
+    }
+
+    /// The same with its pictures.
+    pub fn page(&self, title: &str, flames: Option<Icicle>) -> String {
+        let (anatomies, mut time) = (self.anatomies(), tables(&self.profiles));
+        let note = "Each box is one way to repair a flaw that had several, and is as wide as the \
+                    plans that came of it. The boxes with an outline hold the solution. Rest the \
+                    pointer on a box for its flaw.";
+        let mut document = Document::new(title);
+        document.extend([time.remove(0)]);
+        document.extend(self.divergences.iter().flat_map(Divergence::blocks));
+        document.extend([Block::Heading("The tree".into()), Block::Paragraph(note.into())]);
+        document.extend(anatomies.iter().map(icicle));
+        document.extend(shape_tables(&anatomies).into_iter().chain([charts(&anatomies)]));
+        document.extend(waste_tables(&anatomies));
+        let no_flames = "No flame graph: no sample was taken. Give a longer --duration.";
+        let flames = flames.map_or(Block::Paragraph(no_flames.into()), Block::Icicle);
+        document.extend([Block::Heading("Time".into()), flames].into_iter().chain(time));
+        document.html()
+    }
+
+    fn anatomies(&self) -> Vec<(&str, &Anatomy)> {
+        self.profiles.iter().map(|profile| (&*profile.flaws, &profile.anatomy)).collect()
+    }
+}
+
+fn tables(profiles: &[Profile]) -> Vec<Block> {
     let table = |title: &str| Columns {
         profiles,
         table: ReportTable::new(
@@ -99,5 +138,8 @@ fn measuring(columns: Columns) -> Columns {
         .row("samples", |p| count(p.samples))
         .row("a sampled run against a plain one", |p| {
             format!("{:+.1}%", 100.0 * p.sampling_overhead)
+        })
+        .row("the run for the anatomy against a plain one", |p| {
+            format!("{:+.1}%", 100.0 * p.anatomy_overhead)
         })
 }

@@ -16,6 +16,8 @@ pub(crate) enum ChartKind {
     Steps,
     /// Each series is a staircase that starts at its first point.
     Levels,
+    /// Each series is a line through its points.
+    Line,
     /// Small and square, with the line on which x equals y.
     Scatter,
     /// Points with their names beside them. A line joins the points that share a name.

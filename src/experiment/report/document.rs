@@ -2,6 +2,7 @@
 
 use super::chart::Chart;
 use super::figures::printable;
+use super::icicle::Icicle;
 use super::markup;
 use super::table::ReportTable;
 use crate::solution::escape;
@@ -22,6 +23,8 @@ pub(crate) enum Block {
     Charts(Vec<Chart>),
     /// A chart that a terminal draws too.
     Figure(Chart),
+    /// Only a page has it.
+    Icicle(Icicle),
 }
 
 /// Where a terminal's paragraphs break.
@@ -118,7 +121,7 @@ impl Block {
             Self::Heading(text) => format!("{}\n", printable(text)),
             Self::Paragraph(text) => wrap(&printable(text)) + "\n",
             Self::Table(table) => table.text() + "\n",
-            Self::Charts(_) => String::new(),
+            Self::Charts(_) | Self::Icicle(_) => String::new(),
             Self::Figure(chart) => chart.text() + "\n",
         }
     }
@@ -133,6 +136,7 @@ impl Block {
                 format!("<div class=\"charts\">\n{charts}</div>")
             }
             Self::Figure(chart) => chart.svg(),
+            Self::Icicle(icicle) => icicle.svg(),
         }
     }
 }

@@ -3,6 +3,7 @@
 mod chart;
 mod document;
 pub(crate) mod figures;
+mod icicle;
 mod markup;
 mod svg;
 mod table;
@@ -10,4 +11,5 @@ mod table;
 pub(crate) use chart::{Axis, Chart, ChartKind, Point, Series};
 pub(crate) use document::{Block, Document};
 pub(crate) use figures::printable;
+pub(crate) use icicle::{Icicle, IcicleBox};
 pub(crate) use table::{ReportTable, TableCell};

@@ -34,14 +34,14 @@ impl Chart {
     pub fn svg(&self) -> String {
         let (width, height) = match self.kind {
             ChartKind::Steps => (640.0, 320.0),
-            ChartKind::Levels => (340.0, 220.0),
+            ChartKind::Levels | ChartKind::Line => (340.0, 220.0),
             ChartKind::Scatter => (400.0, 400.0),
             ChartKind::Named => (720.0, 440.0),
         };
         let mut canvas = Canvas { chart: self, width, height, elements: Vec::new() };
         canvas.axes();
         match self.kind {
-            ChartKind::Steps | ChartKind::Levels => {}
+            ChartKind::Steps | ChartKind::Levels | ChartKind::Line => {}
             ChartKind::Scatter => canvas.guides(),
             ChartKind::Named => canvas.names(),
         }
@@ -125,6 +125,11 @@ impl Canvas<'_> {
             );
             self.stroke(index, &format!("{path}H{}", LEFT + self.width));
         }
+        if self.chart.kind == ChartKind::Line && !series.points.is_empty() {
+            let places = series.points.iter().map(|point| self.place(point));
+            let places = Vec::from_iter(places.map(|(x, y)| format!("{x:.1} {y:.1}")));
+            self.stroke(index, &format!("M{}", places.join("L")));
+        }
         for point in &series.points {
             self.dot(index, self.place(point), &point.name);
         }
@@ -142,7 +147,7 @@ impl Canvas<'_> {
         let colour = COLOURS[series % COLOURS.len()];
         let (radius, fill, outline) = match self.chart.kind {
             // On a staircase a point is only there to be pointed at.
-            ChartKind::Steps | ChartKind::Levels => (4.5, 0.0, 0.0),
+            ChartKind::Steps | ChartKind::Levels | ChartKind::Line => (4.5, 0.0, 0.0),
             // A ring still shows around a namesake in the same place.
             ChartKind::Named if series == 0 => (5.5, 0.0, 1.8),
             ChartKind::Named => (3.2, 1.0, 0.0),
@@ -195,7 +200,9 @@ impl Canvas<'_> {
         for (index, series) in chart.series.iter().enumerate() {
             let y = TOP + 8.0 + index as f64 * LINE_HEIGHT;
             match chart.kind {
-                ChartKind::Steps | ChartKind::Levels => self.stroke(index, &format!("M{x} {y}h22")),
+                ChartKind::Steps | ChartKind::Levels | ChartKind::Line => {
+                    self.stroke(index, &format!("M{x} {y}h22"))
+                }
                 _ => self.dot(index, (x + 16.0, y), &series.name),
             }
             self.text((x + 28.0, y + 4.0), "", &series.name);

@@ -6,8 +6,8 @@ use super::flaw::{Alternative, Flaw, ThreatKind};
 use super::ids::{FlawId, PlanTerm, StepId, VariableFrame};
 use super::refinement::{Refinement, Repair};
 use super::working_plan::WorkingPlan;
-use crate::task::schema::{Arg, Conjunct, Literal, Slot};
-use crate::task::{Task, list, signed};
+use crate::task::schema::{Arg, Conjunct, Literal, LiteralId, Slot};
+use crate::task::{OperatorId, Task, list, signed};
 
 /// A plan with the task that names its parts. An unbound variable reads `?name.step`.
 #[derive(Clone, Copy)]
@@ -43,6 +43,22 @@ impl Described<'_> {
     pub fn condition(&self, id: FlawId) -> String {
         let need = self.plan.need_of(id);
         self.literal(need.literal, need.frame)
+    }
+
+    /// A condition as its operator has it, such as `(at ?x ?y) of drive`.
+    pub fn written_condition(&self, operator: OperatorId, literal: LiteralId) -> String {
+        let (schemas, written) = (&self.plan.tables.schemas, self.task.operator(operator));
+        let literal = &schemas.literals[literal.index()];
+        let arg = |arg: &Arg| match arg.slot() {
+            Some(slot) => {
+                let variable = schemas.operators[operator.index()].slots[slot.index()].variable;
+                written.variables[variable.index()].name.clone()
+            }
+            None => self.term(self.plan.term(*arg, VariableFrame(0))),
+        };
+        let atom = list(self.task.predicates.name(literal.predicate), literal.args.iter().map(arg));
+        let owner = if operator == schemas.goal() { "the goal" } else { &written.name };
+        format!("{} of {owner}", signed(literal.positive, atom))
     }
 
     pub fn flaw(&self, id: FlawId) -> String {

@@ -47,12 +47,14 @@ mod threat;
 mod universe;
 
 // What strategies, traces and profiles ask of it.
+mod classify;
 mod describe;
 mod forced_run;
 mod pruned;
 mod view;
 mod ways;
 
+pub(crate) use classify::{FlawClass, RepairClass};
 pub(crate) use describe::Described;
 pub(crate) use flaw::ThreatKind;
 pub(crate) use ids::FlawId;
