@@ -3,6 +3,7 @@
 
 Each task comes with a sequence that solves it. `deorder` reads both, checks the sequence, deorders it, checks the result
 in every order and prints it; `validate` then checks that result. It needs Valgrind. See peers.py for ZPOP.
+agreement.py sets the verdicts against VAL's.
 """
 
 import argparse
@@ -23,10 +24,11 @@ class Case:
     goal: str
     plan: str
     objects: int
+    requirements: str = ":adl :derived-predicates"
 
     def task(self) -> str:
         objects = each("x{0}", range(self.objects))
-        return f"""(define (domain d) (:requirements :adl :derived-predicates) (:constants {objects}) {self.domain})
+        return f"""(define (domain d) (:requirements {self.requirements}) (:constants {objects}) {self.domain})
             (define (problem p) (:domain d) (:init {self.start}) (:goal (and {self.goal})))"""
 
 
@@ -99,6 +101,35 @@ def nested(n: int) -> Case:
     return Case(domain, "", each("(exists (?v{0}) (and (p ?v{0})", range(n)) + "))" * n, "(a)", 2)
 
 
+def stock(n: int) -> Case:
+    domain = """(:predicates (has ?x)) (:functions (stock)) (:action take :parameters (?x)
+        :precondition (>= (stock) 1) :effect (and (has ?x) (decrease (stock) 1)))"""
+    return Case(domain, f"(= (stock) {n})", each("(has x{0})", range(n)), each("(take x{0})", range(n)), n, ":fluents")
+
+
+def refills(n: int) -> Case:
+    domain = """(:functions (stock)) (:action fill :effect (increase (stock) 4))
+        (:action take :precondition (>= (stock) 1) :effect (decrease (stock) 1))"""
+    return Case(domain, "(= (stock) 0)", "", "(fill) (take) (take) (take) (take) " * (n // 5), 1, ":fluents")
+
+
+def journey(n: int, within: bool = False) -> Case:
+    """One walk after another, and if `within`, all while a lamp burns."""
+    domain = f"""(:predicates (in ?x) (door ?x ?y) (lit))
+        (:durative-action burn :duration (= ?duration {3 * n}) :effect (and (at start (lit)) (at end (not (lit)))))
+        (:durative-action walk :parameters (?x ?y) :duration (= ?duration 1)
+          :condition (and (at start (in ?x)) (over all (door ?x ?y)) {"(over all (lit))" * within})
+          :effect (and (at start (not (in ?x))) (at end (in ?y))))"""
+    plan = "0: (burn) " * within + " ".join(f"{2 * it}: (walk x{it} x{it + 1})" for it in range(n))
+    return Case(domain, "(in x0)" + each("(door x{0} x{1})", range(n)), f"(in x{n})", plan, n + 1, ":durative-actions")
+
+
+def side_by_side(n: int) -> Case:
+    domain = """(:predicates (dry ?x))
+        (:durative-action hang :parameters (?x) :duration (= ?duration 1) :effect (at end (dry ?x)))"""
+    return Case(domain, "", each("(dry x{0})", range(n)), each("0: (hang x{0})", range(n)), n, ":durative-actions")
+
+
 # What grows, and the smaller size. The reader takes 256 parameters and 256 levels.
 KINDS: list[tuple[str, Callable[[int], Case], int]] = [
     ("steps, all unordered", unordered, 1000),
@@ -111,6 +142,11 @@ KINDS: list[tuple[str, Callable[[int], Case], int]] = [
     ("the length of a derivation", derived, 1000),
     ("parameters", parameters, 25),
     ("nested quantifiers", nested, 8),
+    ("numbers: unordered steps that draw on one stock", stock, 1000),
+    ("numbers: steps that refill and draw on one stock", refills, 1000),
+    ("time: steps in a chain", journey, 1000),
+    ("time: steps side by side", side_by_side, 1000),
+    ("time: a chain inside one long step", lambda n: journey(n, within=True), 300),
 ]
 
 
@@ -118,7 +154,7 @@ def instructions(words: Command) -> int:
     valgrind: Command = ["valgrind", "--tool=cachegrind", "--cache-sim=no", "--cachegrind-out-file=counts"]
     output = run([*valgrind, program("ZPOP"), *words, "--memory-limit=2G"], seconds=120).output
     count = re.search(r"I +refs: +([\d,]+)", output)
-    if not count or "in every order" not in output and "valid: " not in output:
+    if not count or "in every " not in output and "valid: " not in output:
         sys.exit(f"no result from {words}:\n{output[-2000:]}")
     return int(count[1].replace(",", ""))
 

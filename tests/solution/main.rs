@@ -7,9 +7,12 @@ mod contract;
 mod deorder;
 #[cfg(feature = "cli")]
 mod deorder_command;
+mod every_numeric_order;
 mod every_order;
+mod every_schedule;
 #[cfg(feature = "cli")]
 mod idle_options;
+mod numeric_model;
 #[cfg(all(unix, feature = "cli"))]
 mod process;
 mod random;
@@ -17,6 +20,7 @@ mod reading;
 mod rendering;
 #[cfg(all(unix, feature = "cli"))]
 mod system;
+mod timed_plans;
 mod validator;
 mod validator_rules;
 

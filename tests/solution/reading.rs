@@ -133,7 +133,7 @@ fn a_mistake_has_its_place_and_cause() {
         ("2: (a)\n(b)\n1: (c)".into(), 2, "needs a number"),
         ("0: (a)\n".repeat(2000) + &"1: (a)\n".repeat(1001), 2001, "too many steps"),
         (r#"{"status": "time-limit", "plan": null}"#.into(), 1, "holds no plan"),
-        (r#"{"plan": {"format_version": 2, "steps": 3}}"#.into(), 1, "format version 2"),
+        (r#"{"plan": {"format_version": 3, "steps": 3}}"#.into(), 1, "format version 3"),
         (r#"{"steps": []}"#.into(), 1, "lacks `orderings`"),
         (r#"{"steps": [{"id": 1, "action": "a b"}], "orderings": []}"#.into(), 1, "not a name"),
         (json("\"orderings\": [[1, 2]]".into()), 2, "no step has the id 2"),

@@ -62,7 +62,10 @@ impl Modal<'_> {
             if let Some(total) = self.guess(&conjunct, moment)? {
                 return Ok(Some(total));
             }
-            if let Some(total) = self.enumerate(&conjunct, moment)? {
+            // The search fills in sums that are certain, which may round otherwise in this order.
+            if let Some(total) = self.enumerate(&conjunct, moment)?
+                && (self.ground.updates.is_empty() || self.refutes(&total, &conjunct, moment)?)
+            {
                 return Ok(Some(total));
             }
         }
