@@ -30,7 +30,7 @@ mod temporal;
 mod truth;
 mod writers;
 
-pub(crate) use temporal::deorder_schedule;
+pub(crate) use temporal::{Reordering, deorder_schedule};
 
 use crate::limits::{Budget, Poller, Stop};
 use crate::solution::{

@@ -12,7 +12,7 @@ pub(crate) use applicability::Applicability;
 pub use options::{Options, Preset, Technique};
 pub use outcome::{Error, Outcome, Status};
 
-use crate::deorder::{deorder, deorder_schedule};
+use crate::deorder::{Reordering, deorder, deorder_schedule};
 use crate::engine::{
     Answer, BestPlan, Board, FoundBy, Limit, NoSearch, Objective, Proof, Retirement, Stats,
 };
@@ -133,7 +133,7 @@ fn check(
             (deorder(task, steps, &budget.with_overtime())?, FoundBy::Forward)
         }
         Answer::Schedule(steps) => {
-            match deorder_schedule(task, steps, options.gap(), &budget.with_overtime())? {
+            match deorder_schedule(task, &steps, options.gap(), Reordering::ToShorten, &budget.with_overtime())? {
                 Ok(plan) => (plan, FoundBy::Forward),
                 Err(invalid) => return Ok(Err(invalid)),
             }

@@ -51,6 +51,8 @@ pub(crate) enum ReasonKind {
     Overwrites,
     /// One changes an atom or a fluent that the other tests or changes, so they may not coincide.
     Interferes,
+    /// A third step needs a condition `over all`, and one reason for it takes over from another.
+    Relays,
     /// Their order decides an effect that depends on a condition `over all`.
     Decides,
     /// It stands in for the very many orderings between the steps that use one atom or fluent.

@@ -74,15 +74,17 @@ impl Requirement {
         }
     }
 
+    pub fn for_each_fluent(&self, visit: &mut impl FnMut(CourseId)) {
+        match self {
+            Self::Unchanged(id) => visit(*id),
+            Self::Compares(_, sides, _) => sides.iter().for_each(|it| it.for_each_fluent(visit)),
+        }
+    }
+
     /// Those that some step changes, each once.
     pub fn fluents(&self, courses: &Courses) -> Vec<CourseId> {
         let mut fluents = Vec::new();
-        match self {
-            Self::Unchanged(id) => fluents.push(*id),
-            Self::Compares(_, sides, _) => {
-                sides.iter().for_each(|side| side.for_each_fluent(&mut |id| fluents.push(id)));
-            }
-        }
+        self.for_each_fluent(&mut |id| fluents.push(id));
         fluents.retain(|&id| !courses.all[id].changes.is_empty());
         fluents.sort_unstable();
         fluents.dedup();

@@ -22,6 +22,8 @@ pub(super) struct Access {
     pub quantity: Quantity,
     pub place: usize,
     pub reads: bool,
+    /// Whether an effect or a duration reads it, and not only a condition.
+    pub is_pinned: bool,
     /// The value of the atom that a causal link brings.
     pub needs: Option<bool>,
     pub write: Option<Write>,
@@ -43,7 +45,8 @@ pub(super) enum Write {
 
 impl Access {
     fn new(quantity: Quantity, place: usize, write: Option<Write>) -> Self {
-        Self { quantity, place, reads: write.is_none(), needs: None, write, group: place }
+        let reads = write.is_none();
+        Self { quantity, place, reads, is_pinned: reads, needs: None, write, group: place }
     }
 
     /// The value that it gives an atom.
@@ -66,6 +69,7 @@ impl Access {
     /// Takes in another access of the same happening to the same quantity.
     fn merge(&mut self, other: &Self) {
         self.reads |= other.reads;
+        self.is_pinned |= other.is_pinned;
         self.write = match (self.write, other.write) {
             (Some(a), Some(b)) if a != b => Some(Write::AddAndDelete),
             (a, b) => a.or(b),
@@ -78,6 +82,11 @@ pub(super) struct Accesses {
     pub all: Vec<Access>,
     /// The steps with an effect that depends on a condition `over all`, and what those mention.
     pub watches: Vec<(usize, Vec<Quantity>)>,
+    /// What the steps' invariants rest on.
+    pub holds: Vec<(Quantity, usize)>,
+    /// The comparisons that conditions rest on: a place, and whether it is needed `over all` of the
+    /// step that starts there.
+    pub tests: Vec<(usize, bool, Requirement)>,
 }
 
 impl Accesses {
@@ -103,6 +112,8 @@ impl Accesses {
             for place in [start].into_iter().chain(durative.map(|_| end)) {
                 let occurrence = &chronicle.occurrences[place];
                 mentions.condition(occurrence.condition, &scope);
+                let tested = |it| Access { is_pinned: false, ..Access::new(it, place, None) };
+                all.extend(mentions.take(poller)?.into_iter().map(tested));
                 mentions.guards(occurrence, &scope);
                 for limit in durative.iter().flat_map(|it| &it.duration) {
                     if limit.is_at_end == (place != start) {
@@ -151,7 +162,7 @@ impl Accesses {
             }
             is_same
         });
-        Ok(Self { all, watches })
+        Ok(Self { all, watches, holds: Vec::new(), tests: Vec::new() })
     }
 
     /// Gives each start and end the causal links of its condition, and of its effects that fire.
@@ -183,6 +194,7 @@ impl Accesses {
                     draft.depend(change.step, Some(at.step), evaluator.courses.text(fluent));
                 }
             }
+            self.tests.extend(requirements.into_iter().map(|it| (place, false, it)));
         }
         Ok(())
     }

@@ -27,6 +27,11 @@ struct Protector<'p, 'a> {
     draft: &'p mut Draft<'a>,
     /// The fluents whose changes have been put in order.
     queued: Vec<CourseId>,
+    /// The places of the start and the end of the step in hand.
+    span: [usize; 2],
+    /// For the fields of [`Accesses`] that have these names.
+    holds: Vec<(Quantity, usize)>,
+    tests: Vec<(usize, bool, Requirement)>,
 }
 
 /// A comparison that a leg rests on.
@@ -39,20 +44,25 @@ struct Bound {
 
 pub(super) fn protect<'a>(
     evaluator: &mut Evaluator<'a>,
-    accesses: &Accesses,
+    accesses: &mut Accesses,
     draft: &mut Draft<'a>,
 ) -> Result<(), Stop> {
     let chronicle = draft.chronicle;
-    let mut protector = Protector { evaluator, accesses, draft, queued: Vec::new() };
+    let (queued, span, holds, tests) = Default::default();
+    let mut protector = Protector { evaluator, accesses, draft, queued, span, holds, tests };
     for step in 0..chronicle.steps.len() {
         if let Some(durative) = chronicle.durative(step) {
             protector.cover(step, &durative.invariant)?;
         }
     }
-    for (step, quantities) in &accesses.watches {
+    for (step, quantities) in &protector.accesses.watches {
         protector.freeze(*step, quantities)?;
     }
-    protector.goal()
+    protector.goal()?;
+    let Protector { holds, tests, .. } = protector;
+    accesses.holds = holds;
+    accesses.tests.extend(tests);
+    Ok(())
 }
 
 impl<'a> Protector<'_, 'a> {
@@ -73,6 +83,7 @@ impl<'a> Protector<'_, 'a> {
     fn cover(&mut self, step: usize, invariant: &Condition) -> Result<(), Stop> {
         let chronicle = self.draft.chronicle;
         let [start, end] = chronicle.spans[step];
+        self.span = [start, end];
         let mut opening = start;
         while chronicle.clock(opening) < chronicle.clock(end) {
             let state = chronicle.after(chronicle.clock(opening));
@@ -97,6 +108,7 @@ impl<'a> Protector<'_, 'a> {
             let mut absorbed = absorbed.into_iter();
             for bound in &mut bounds {
                 for fluent in bound.requirement.fluents(&self.evaluator.courses) {
+                    self.holds.push((Quantity::Fluent(fluent), step));
                     self.lean_on(bound, fluent, state, opening, step)?;
                     if let Some(first) = absorbed.next().flatten() {
                         self.hold_off(bound, fluent, first, closing)?;
@@ -109,10 +121,17 @@ impl<'a> Protector<'_, 'a> {
                     self.draft.link(&self.evaluator.history, literal, state, consumer)?;
                 }
                 self.keep(literal, state, [opening, closing])?;
+                self.holds.push((Quantity::Atom(literal.atom), step));
             }
+            self.tests.extend(bounds.into_iter().map(|it| (start, true, it.requirement)));
             opening = closing;
         }
         Ok(())
+    }
+
+    /// The reason for a demand at one end of a leg, which is `plain` if that is an end of the step.
+    fn kind(&self, end: usize, plain: ReasonKind) -> ReasonKind {
+        if self.span.contains(&end) { plain } else { ReasonKind::Relays }
     }
 
     /// Keeps a literal true from one happening to another.
@@ -125,13 +144,13 @@ impl<'a> Protector<'_, 'a> {
         let timeline = &self.evaluator.history.timelines[literal.atom];
         let subject = Subject::Literal(literal);
         if let Some(producer) = timeline.at(state).1 {
-            self.draft.demand([producer, from], Time::ZERO, ReasonKind::Enables, subject)?;
+            self.draft.demand([producer, from], Time::ZERO, self.kind(from, ReasonKind::Enables), subject)?;
         }
         if let Some(first) = timeline.next_change(state) {
             let mut threats = self.accesses.since(Quantity::Atom(literal.atom), first).peekable();
             let group = threats.peek().map(|threat| threat.group);
             for threat in threats.take_while(|threat| Some(threat.group) == group) {
-                self.draft.demand([to, threat.place], Time::ZERO, ReasonKind::Sustains, subject)?;
+                self.draft.demand([to, threat.place], Time::ZERO, self.kind(to, ReasonKind::Sustains), subject)?;
             }
         }
         Ok(())
@@ -183,7 +202,7 @@ impl<'a> Protector<'_, 'a> {
         };
         let changes = self.accesses.before(Quantity::Fluent(fluent), from);
         for place in self.unabsorbed(bound, fluent, changes, -1.0)? {
-            self.draft.demand([place, opening], Time::ZERO, ReasonKind::Enables, bound.subject)?;
+            self.draft.demand([place, opening], Time::ZERO, self.kind(opening, ReasonKind::Enables), bound.subject)?;
             self.draft.depend(place, Some(step), self.evaluator.courses.text(fluent));
         }
         Ok(())
@@ -199,7 +218,7 @@ impl<'a> Protector<'_, 'a> {
     ) -> Result<(), Stop> {
         let changes = self.accesses.since(Quantity::Fluent(fluent), first);
         for place in self.unabsorbed(bound, fluent, changes, 1.0)? {
-            self.draft.demand([closing, place], Time::ZERO, ReasonKind::Sustains, bound.subject)?;
+            self.draft.demand([closing, place], Time::ZERO, self.kind(closing, ReasonKind::Sustains), bound.subject)?;
         }
         Ok(())
     }

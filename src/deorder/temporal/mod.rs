@@ -6,8 +6,11 @@
 //!    reads the same values in every schedule, and so does the same.
 //! 4. [`invariant`] protects the conditions `over all`, and the goal.
 //! 5. [`network`] finds the earliest schedule, and [`implied`] the constraints that can go.
+//!
+//! If [`advance`] finds a shorter schedule, all of this is done again for that one.
 
 mod access;
+mod advance;
 mod demand;
 mod implied;
 mod interference;
@@ -26,6 +29,14 @@ use access::Accesses;
 use demand::Draft;
 use sequence::Chronicle;
 
+/// Whether steps that interfere may change places.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Reordering {
+    Never,
+    /// If they are given end to end, and the plan gets shorter.
+    ToShorten,
+}
+
 /// The same steps and durations, with causal links and only the constraints that are needed.
 ///
 /// The schedule must be valid, except that happenings may be closer than `epsilon`. At one time,
@@ -33,33 +44,50 @@ use sequence::Chronicle;
 /// It fails here if no schedule has the happenings in their given order and `epsilon` apart.
 pub(crate) fn deorder_schedule(
     task: &Task,
-    steps: Vec<ScheduledStep>,
+    steps: &[ScheduledStep],
     epsilon: Time,
+    reordering: Reordering,
     budget: &Budget,
 ) -> Result<Result<CompletePlan, Invalid>, Stop> {
-    let budget = budget.with_room_to_double();
-    let chronicle = Chronicle::new(task, &steps, &budget)?;
+    let plan = network(task, steps, epsilon, reordering, &budget.with_room_to_double())?;
+    Ok(plan.map(|(plan, _)| plan).ok_or_else(|| {
+        Invalid::of_plan(format!(
+            "there is no room to keep the happenings that interfere {epsilon} apart: \
+             a smaller epsilon may do"
+        ))
+    }))
+}
+
+/// The plan, and whether all of its conditions hold.
+fn network(
+    task: &Task,
+    steps: &[ScheduledStep],
+    epsilon: Time,
+    reordering: Reordering,
+    budget: &Budget,
+) -> Result<Option<(CompletePlan, bool)>, Stop> {
+    let chronicle = Chronicle::new(task, steps, budget)?;
     let clauses = Clauses::new(&chronicle.occurrences);
-    let writers = Writers::new(task, &chronicle.occurrences, &clauses, &budget)?;
-    let mut evaluator = Evaluator::new(task, &chronicle.occurrences, &[], &writers, &budget);
+    let writers = Writers::new(task, &chronicle.occurrences, &clauses, budget)?;
+    let mut evaluator = Evaluator::new(task, &chronicle.occurrences, &[], &writers, budget);
     evaluator.writes = Some(Vec::new());
     execute::run(&mut evaluator, &clauses, |_| true)?;
 
-    let mut draft = Draft::new(&chronicle, epsilon, &budget);
+    let mut draft = Draft::new(&chronicle, epsilon, budget);
     let mut accesses = Accesses::new(&mut evaluator, &chronicle)?;
     accesses.support(&mut evaluator, &clauses, &mut draft)?;
     interference::separate(&mut accesses, &mut draft)?;
-    invariant::protect(&mut evaluator, &accesses, &mut draft)?;
-    let Some(earliest) = draft.earliest()? else {
-        let reason =
-            format!("there is no room to keep the happenings that interfere {epsilon} apart");
-        return Ok(Err(Invalid {
-            reason,
-            step: None,
-            condition: None,
-            order: None,
-            schedule: None,
-        }));
-    };
-    draft.finish(&earliest, &evaluator).map(Ok)
+    invariant::protect(&mut evaluator, &mut accesses, &mut draft)?;
+    let Some(earliest) = draft.earliest()? else { return Ok(None) };
+
+    // Timed effects can leave the moved steps a final state that misses the goal.
+    if reordering == Reordering::ToShorten
+        && let Some(moved) = advance::advance(&chronicle, &evaluator, &accesses, epsilon)?
+        && moved.iter().map(|it| it.start + it.duration).max() < earliest[1..].iter().copied().max()
+        && let Some(shorter @ (_, true)) = network(task, &moved, epsilon, Reordering::Never, budget)?
+    {
+        return Ok(Some(shorter));
+    }
+    let is_valid = draft.is_valid;
+    Ok(Some((draft.finish(&earliest, &evaluator)?, is_valid)))
 }
