@@ -13,6 +13,7 @@ use crate::engine::PlanListener;
 use crate::limits::{Budget, Stop};
 use crate::planner::Outcome;
 use crate::search::Progress;
+use crate::solution::Lanes;
 use crate::task::Task;
 use clap::ValueHint;
 use std::path::PathBuf;
@@ -23,6 +24,10 @@ use std::time::Instant;
 pub(super) struct OutputArgs {
     #[command(flatten)]
     pub style: FormatArgs,
+
+    /// Group the steps by their objects of this type, or of several: truck,plane
+    #[arg(long, value_name = "TYPE", value_delimiter = ',', help_heading = "Output")]
+    lanes: Vec<String>,
 
     /// Also write one order of the plan to a file, one `(action arg ...)` a line
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = "Output")]
@@ -36,6 +41,7 @@ pub(super) struct Invocation {
     /// What a search has counted, for the progress line and for a result that is cut off.
     pub progress: Progress,
     report: Report,
+    lane_types: Vec<String>,
     found: Arc<Found>,
     watch: Watch,
 }
@@ -49,9 +55,10 @@ impl Invocation {
         showing: Option<Showing>,
         started: Instant,
     ) -> Result<Self, CommandError> {
-        let (report, progress) = (Report { style: args.style, started }, Progress::default());
+        let report = Report { style: args.style, lanes: Arc::default(), started };
+        let progress = Progress::default();
         let found = Arc::new(Found::new(args.plan_file.clone(), started));
-        let (counted, kept) = (progress.clone(), found.clone());
+        let (counted, kept, printer) = (progress.clone(), found.clone(), report.clone());
         cutoff::set_printer(move |stop| {
             let (mut outcome, history) = kept.at_cutoff(stop);
             let cost = outcome.plan.as_ref().and_then(|plan| plan.cost());
@@ -59,10 +66,10 @@ impl Invocation {
             outcome.stats.generated = counted.generated();
             outcome.stats.explored = counted.explored();
             let written = outcome.plan.as_ref().map_or(Ok(()), |plan| kept.write_last(plan));
-            written.and(report.print_within(None, outcome, &history, &Budget::default()))
+            written.and(printer.print_within(None, outcome, &history, &Budget::default()))
         });
         Guard::reading(inputs)?.claim_all(&[("--plan-file", &args.plan_file)])?;
-        args.style.warning().into_iter().for_each(stream::warn);
+        args.style.warnings(!args.lanes.is_empty()).for_each(stream::warn);
 
         let budget = limits.budget(started);
         if let Err(small) = budget.check_start() {
@@ -76,12 +83,21 @@ impl Invocation {
             line = line.of_search(&progress, showing);
         }
         let watch = Watch::start(&budget, line);
-        Ok(Self { budget, progress, report, found, watch })
+        Ok(Self { budget, progress, report, lane_types: args.lanes.clone(), found, watch })
     }
 
     /// Reads the task. If a limit comes first, this prints that result and ends the process.
     pub fn read(&self, input: &Input) -> Result<Task, CommandError> {
-        input.read(&self.budget)?.or_else(|stop| self.give_up(stop))
+        let task = input.read(&self.budget)?.unwrap_or_else(|stop| self.give_up(stop));
+        if !self.lane_types.is_empty() {
+            let lanes = Lanes::new(&task, &self.lane_types);
+            let lanes = lanes.map_err(|why| CommandError::new(Exit::Usage, format!("--lanes: {why}")))?;
+            self.report.lanes.get_or_init(|| lanes);
+        }
+        if task.has_time() || !self.lane_types.is_empty() {
+            self.report.style.warning_without_cards().into_iter().for_each(stream::warn);
+        }
+        Ok(task)
     }
 
     /// From now on the caller checks the budget itself, and gets a moment to stop by itself.

@@ -7,10 +7,11 @@ use super::{output, stream};
 use crate::engine::Stats;
 use crate::limits::{Budget, Cancel, Stop, peak_resident_bytes};
 use crate::planner::Outcome;
-use crate::solution::{FORMAT_VERSION, Invalid, JsonPlan, Picture, Plan, serialize_cost};
+use crate::solution::{FORMAT_VERSION, Form, Invalid, JsonPlan, Lanes, Picture, Plan, serialize_cost};
 use indicatif::{HumanBytes, HumanCount};
 use serde::{Serialize, Serializer};
 use std::fmt::Display;
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 /// How long past the time limit a plan that has been found may take to lay out.
@@ -24,6 +25,8 @@ enum Format {
     Dot,
     Svg,
     Html,
+    /// What POPF prints, for PlanSys2 and ROSPlan
+    Popf,
 }
 
 #[derive(clap::Args, Clone, Copy)]
@@ -33,16 +36,41 @@ pub(super) struct FormatArgs {
     #[arg(long, value_enum, default_value_t, ignore_case = true)]
     format: Format,
 
-    /// Say what each step provides and to whom, and which threat forced each ordering
+    /// Say what each step provides and to whom, why each ordering or constraint is there, and which
+    /// steps are critical
     #[arg(long)]
     explain: bool,
+
+    /// How svg and html show the plan [default: cards up to 50 steps, if there is no time]
+    #[arg(long, value_enum, ignore_case = true)]
+    layout: Option<Form>,
 }
 
 impl FormatArgs {
-    pub fn warning(self) -> Option<&'static str> {
-        let is_picture = matches!(self.format, Format::Dot | Format::Svg);
-        (self.explain && is_picture)
-            .then_some("--explain has no effect here: only text, json and html have room for it")
+    /// A sentence for each option that the format has no use for.
+    pub fn warnings(self, has_lanes: bool) -> impl Iterator<Item = &'static str> {
+        use Format::{Dot, Html, Json, Popf, Svg};
+        let idle = [
+            (
+                self.explain && matches!(self.format, Dot | Svg | Popf),
+                "--explain has no effect here: only text, json and html have room for it",
+            ),
+            (
+                self.layout.is_some() && !matches!(self.format, Svg | Html),
+                "--layout has no effect here: it is for svg and html",
+            ),
+            (
+                has_lanes && matches!(self.format, Json | Popf),
+                "--lanes has no effect here: it is for text, dot, svg and html",
+            ),
+        ];
+        idle.into_iter().filter_map(|(is_idle, warning)| is_idle.then_some(warning))
+    }
+
+    /// The same for a plan that needs rows.
+    pub fn warning_without_cards(self) -> Option<&'static str> {
+        (self.layout == Some(Form::Cards) && matches!(self.format, Format::Svg | Format::Html))
+            .then_some("--layout cards has no effect here: cards have no place for times or lanes")
     }
 
     /// What `validate` says of a plan that was given. It goes to standard error if standard output
@@ -68,9 +96,11 @@ impl FormatArgs {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) struct Report {
     pub style: FormatArgs,
+    /// Set once the task is read, if any were asked for.
+    pub lanes: Arc<OnceLock<Lanes>>,
     pub started: Instant,
 }
 
@@ -101,14 +131,14 @@ impl Serialize for Explanation<'_> {
 }
 
 impl Report {
-    pub fn print(self, problem: Option<&str>, outcome: Outcome) -> Result<Exit, CommandError> {
+    pub fn print(&self, problem: Option<&str>, outcome: Outcome) -> Result<Exit, CommandError> {
         self.print_within(problem, outcome, &[], &Budget::default())
     }
 
     /// If a limit leaves no room to draw the plan, that is the result, and the plan goes to
     /// standard error as text.
     pub fn print_within(
-        self,
+        &self,
         problem: Option<&str>,
         mut outcome: Outcome,
         history: &[Milestone],
@@ -141,7 +171,7 @@ impl Report {
     }
 
     fn write(
-        self,
+        &self,
         problem: Option<&str>,
         outcome: &Outcome,
         history: &[Milestone],
@@ -149,13 +179,13 @@ impl Report {
     ) -> Result<Result<(), CommandError>, Stop> {
         let plan = outcome.plan.as_ref();
         let explained = plan.filter(|_| self.style.explain);
-        let picture = Picture { title: headline(problem, outcome), notes: figures(outcome), plan };
+        let picture = Picture { title: headline(problem, outcome), notes: figures(outcome), plan, form: self.style.layout, lanes: self.lanes.get() };
         let print = |text: &dyn Display| output::stream(|out| write!(out, "{text}"));
         Ok(match self.style.format {
             Format::Text => output::stream(|out| {
                 writeln!(out, "{}\n", picture.title)?;
                 if let Some(plan) = plan.filter(|plan| !plan.steps().is_empty()) {
-                    writeln!(out, "{plan}")?;
+                    writeln!(out, "{}", plan.text(picture.lanes))?;
                 }
                 if let Some(plan) = explained {
                     writeln!(out, "{}", plan.explanation())?;
@@ -177,6 +207,14 @@ impl Report {
             Format::Dot => print(&picture.plain().dot()),
             Format::Svg => print(&picture.plain().lay_out(budget)?.svg()),
             Format::Html => print(&picture.lay_out(budget)?.html()),
+            Format::Popf => match plan {
+                Some(plan) => print(&plan.popf(outcome.stats.total_seconds)),
+                // The reason could have the words that these parsers look for.
+                None => {
+                    stream::note(&picture.title);
+                    print(&format_args!("; No plan: {}\n", outcome.status))
+                }
+            },
         })
     }
 }
@@ -185,7 +223,8 @@ fn headline(problem: Option<&str>, outcome: &Outcome) -> String {
     let subject = problem.map(|name| format!(" for {name}")).unwrap_or_default();
     match &outcome.plan {
         Some(plan) => {
-            format!("Plan{subject}: {}, checked in every order", plan.size(plan.cost()))
+            let (size, each) = (plan.size(plan.cost()), if plan.schedule().is_some() { "schedule" } else { "order" });
+            format!("Plan{subject}: {size}, checked in every {each}")
         }
         None => {
             let reason = outcome.reason.as_ref().map(|it| format!(" ({it})")).unwrap_or_default();

@@ -9,7 +9,7 @@ use super::numeric::Numbers;
 use super::object_set::ObjectSet;
 use super::operator::Operator;
 use super::temporal::TimedEffect;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
 /// A planning domain together with one of its problems.
@@ -50,6 +50,8 @@ pub struct Task {
 pub(crate) struct ObjectTypes {
     /// Each name holds from its object up to that of the next.
     runs: Vec<(ObjectId, Arc<str>)>,
+    /// Pairs of a type and a supertype that it is declared with.
+    pub hierarchy: Vec<[Arc<str>; 2]>,
 }
 
 impl ObjectTypes {
@@ -113,6 +115,21 @@ impl Task {
         let runs = &self.object_types.runs;
         let before = &runs[..runs.partition_point(|&(first, _)| first <= object)];
         before.last().map_or("object", |(_, name)| name)
+    }
+
+    /// The objects that are first declared with a type, or with one below it.
+    pub(crate) fn objects_of_type(&self, name: &str) -> Vec<ObjectId> {
+        let mut subtypes = FxHashMap::<&str, Vec<&str>>::default();
+        for [child, parent] in &self.object_types.hierarchy {
+            subtypes.entry(parent).or_default().push(child);
+        }
+        let (mut names, mut pending) = (FxHashSet::default(), vec![name]);
+        while let Some(name) = pending.pop() {
+            names.insert(name);
+            pending.extend(subtypes.remove(name).into_iter().flatten());
+        }
+        let objects = self.objects.iter().map(|(object, _)| object);
+        objects.filter(|&it| name == "object" || names.contains(self.type_of(it))).collect()
     }
 
     /// The task with each axiom turned into an operator that adds its head, after the real ones.

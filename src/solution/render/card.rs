@@ -98,7 +98,7 @@ fn block(lines: usize) -> f64 {
     lines as f64 * LINE + PADDING
 }
 
-fn cut(text: &str) -> String {
+pub(super) fn cut(text: &str) -> String {
     match text.char_indices().nth(COLUMNS + 8) {
         Some((end, _)) => format!("{}…", &text[..end]),
         None => text.to_owned(),

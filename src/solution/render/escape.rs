@@ -31,6 +31,19 @@ pub(super) fn graphviz(text: impl Display) -> impl Display {
     })
 }
 
+/// A JSON string that can stand in a script element.
+pub(super) fn json(text: impl Display) -> impl Display {
+    let inner = replacing(text, |c| match c {
+        '\\' => Some("\\\\"),
+        '"' => Some("\\\""),
+        '\n' => Some("\\n"),
+        '<' => Some("\\u003c"),
+        '\0'..='\x1f' => Some("\u{fffd}"),
+        _ => None,
+    });
+    fmt::from_fn(move |f| write!(f, "\"{inner}\""))
+}
+
 type Replacement = fn(char) -> Option<&'static str>;
 
 fn replacing(text: impl Display, replacement: Replacement) -> impl Display {

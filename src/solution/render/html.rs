@@ -1,5 +1,6 @@
 //! The picture as a page that needs no other file.
 
+use super::chart_page;
 use super::escape::xml;
 use super::explain::Accounts;
 use super::svg::Drawing;
@@ -13,16 +14,21 @@ impl Drawing<'_> {
     pub fn html(&self) -> impl Display {
         fmt::from_fn(|f| {
             let title = xml(&self.picture.title);
+            let more_style = if self.chart.is_some() { chart_page::STYLE } else { "" };
             write!(
                 f,
                 "<!DOCTYPE html>\n<html lang='en'>\n<head>\n<meta charset='utf-8'>\n\
                  <meta name='viewport' content='width=device-width, initial-scale=1'>\n\
-                 <title>{title}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n\
+                 <title>{title}</title>\n<style>\n{STYLE}{more_style}</style>\n</head>\n<body>\n\
                  <header>\n<h1>{title}</h1>\n"
             )?;
             self.picture.notes.iter().try_for_each(|note| writeln!(f, "<p>{}</p>", xml(note)))?;
             f.write_str("</header>\n")?;
-            self.accounts.as_ref().map_or(Ok(()), |accounts| self.body(accounts, f))?;
+            match (&self.accounts, &self.chart) {
+                (Some(accounts), Some(chart)) => chart.page(accounts, f)?,
+                (Some(accounts), None) => self.body(accounts, f)?,
+                (None, _) => {}
+            }
             f.write_str("</body>\n</html>\n")
         })
     }

@@ -1,16 +1,23 @@
 //! A plan for people to read: as text, and as a picture in dot, SVG or HTML.
 
 mod card;
+mod chart;
+mod chart_page;
+mod chart_svg;
+mod constraints;
 mod dot;
 mod escape;
 mod explain;
 mod html;
+mod lanes;
 mod layout;
 mod picture;
+mod popf;
+mod sorted;
 mod svg;
 mod text;
 
-pub(crate) use {escape::escape, picture::Picture};
+pub(crate) use {escape::escape, lanes::Lanes, picture::{Form, Picture}};
 
 use super::Plan;
 use crate::limits::Budget;
@@ -22,7 +29,8 @@ impl Plan {
         self.picture().dot().to_string()
     }
 
-    /// A picture of the steps, causal links and orderings.
+    /// A picture of the steps, causal links and orderings: a card for each step, or a Gantt chart
+    /// if the plan has time or more than 50 steps.
     pub fn to_svg(&self) -> String {
         self.drawing().svg().to_string()
     }
@@ -34,7 +42,7 @@ impl Plan {
 
     fn picture(&self) -> Picture<'_> {
         let title = format!("Plan: {}", self.size(self.cost));
-        Picture { title, notes: Vec::new(), plan: Some(self) }
+        Picture { title, notes: Vec::new(), plan: Some(self), form: None, lanes: None }
     }
 
     fn drawing(&self) -> Drawing<'_> {

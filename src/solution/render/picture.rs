@@ -1,7 +1,9 @@
-//! What all three pictures show: a card for the start, each step and the goal, and arrows between.
+//! What is to be drawn, and what cards and `dot` show: the start, each step and the goal, and arrows
+//! between them.
 
 use super::escape::separated;
 use super::explain::{Accounts, Forced};
+use super::lanes::Lanes;
 use crate::solution::{Link, Plan};
 use std::fmt::{self, Display};
 
@@ -10,7 +12,23 @@ pub(crate) struct Picture<'a> {
     pub title: String,
     pub notes: Vec<String>,
     pub plan: Option<&'a Plan>,
+    /// `None` leaves it to the plan.
+    pub form: Option<Form>,
+    pub lanes: Option<&'a Lanes>,
 }
+
+/// How SVG and HTML show a plan.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+pub(crate) enum Form {
+    /// A card for each step, with what it needs
+    Cards,
+    /// A row for each step, in a Gantt chart
+    Rows,
+}
+
+/// With more steps than this, cards make a wall that nobody reads.
+const MOST_CARDS: usize = 50;
 
 /// Its ends are nodes, as [`Plan::ends`] numbers them.
 pub(super) struct Arrow<'a> {
@@ -57,6 +75,12 @@ impl Accounts<'_> {
 }
 
 impl Picture<'_> {
+    /// Cards have no place for times or lanes.
+    pub(super) fn has_rows(&self, plan: &Plan) -> bool {
+        let is_long = self.form.map_or(plan.steps.len() > MOST_CARDS, |form| form == Form::Rows);
+        is_long || plan.schedule.is_some() || self.lanes.is_some()
+    }
+
     /// Drops the notes above a plan, so that the same plan always makes the same figure.
     pub fn plain(self) -> Self {
         if self.plan.is_some() { Self { notes: Vec::new(), ..self } } else { self }

@@ -1,6 +1,8 @@
 //! The picture as SVG.
 
 use super::card::{Card, LINE, text, width};
+use super::chart::Chart;
+use super::chart_svg::{self, Sheet};
 use super::escape::xml;
 use super::explain::Accounts;
 use super::layout::{Layout, Route};
@@ -8,7 +10,7 @@ use super::picture::{Arrow, ArrowKind, Picture};
 use crate::limits::{Budget, Poller, Stop};
 use std::fmt::{self, Display, Formatter};
 
-const STYLE: &str = include_str!("plan.css");
+pub(super) const STYLE: &str = include_str!("plan.css");
 const MARGIN: f64 = 16.0;
 /// How far above its card an arrow that is cut short begins.
 const STUB: f64 = 24.0;
@@ -19,16 +21,26 @@ const BYTES_PER_PART: usize = 192;
 pub(crate) struct Drawing<'a> {
     pub(super) picture: Picture<'a>,
     pub(super) accounts: Option<Accounts<'a>>,
+    /// If this is set, there are no cards to lay out.
+    pub(super) chart: Option<Chart<'a>>,
     layout: Layout,
 }
 
 impl<'a> Picture<'a> {
     pub fn lay_out(self, budget: &Budget) -> Result<Drawing<'a>, Stop> {
         let Some(plan) = self.plan else {
-            return Ok(Drawing { picture: self, accounts: None, layout: Layout::default() });
+            return Ok(Drawing { picture: self, accounts: None, chart: None, layout: Layout::default() });
         };
         let parts = plan.steps.len() + plan.links.len() + plan.orderings.len();
+        let parts = parts + plan.dependencies.len() + 2 * plan.reasons.len();
         budget.room_for(parts * BYTES_PER_PART)?;
+        let accounts = Accounts::new(plan);
+        if self.has_rows(plan) {
+            budget.check()?;
+            let (chart, layout) = (Some(Chart::new(&accounts, self.lanes)), Layout::default());
+            budget.check()?;
+            return Ok(Drawing { picture: self, accounts: Some(accounts), chart, layout });
+        }
         // The start is in row 0, each stage has a row, and the goal is alone in the last.
         let stages = plan.stages();
         let goal = stages.iter().max().map_or(1, |last| last + 2);
@@ -38,9 +50,8 @@ impl<'a> Picture<'a> {
             poller.tick()?;
             cards.push(Card::new(plan, node).slot(row));
         }
-        let accounts = Accounts::new(plan);
         let layout = Layout::new(cards, &accounts.arrows(), &mut poller)?;
-        Ok(Drawing { picture: self, accounts: Some(accounts), layout })
+        Ok(Drawing { picture: self, accounts: Some(accounts), chart: None, layout })
     }
 }
 
@@ -53,25 +64,33 @@ impl Drawing<'_> {
     }
 
     pub(super) fn legend(&self) -> Vec<&'static str> {
-        let arrows =
-            "Solid arrows are causal links; dashed ones are orderings that a threat forced.";
+        if let Some(chart) = &self.chart {
+            return chart.legend();
+        }
+        let arrows = match self.picture.plan.is_some_and(|plan| !plan.reasons.is_empty()) {
+            true => "Solid arrows are causal links; dashed ones are forced by a threat or a number.",
+            false => "Solid arrows are causal links; dashed ones are orderings that a threat forced.",
+        };
         let stubs = "The longest arrows are cut short: their tooltips say where they come from.";
         let has_stubs = self.layout.routes.iter().any(|route| route.lane.is_none());
         self.picture.plan.map(|_| arrows).into_iter().chain(has_stubs.then_some(stubs)).collect()
     }
 
-    /// The cards and arrows, under some lines of caption.
+    /// The chart, or the cards and arrows, under some lines of caption.
     pub(super) fn draw(&self, caption: &[&str], f: &mut Formatter) -> fmt::Result {
-        let layout = &self.layout;
+        let (layout, sheet) = (&self.layout, self.chart.as_ref().map(Sheet::new));
+        let cards = (layout.width, layout.bands.last().map_or(0.0, |band| band.1));
+        let (across, down) = sheet.as_ref().map_or(cards, |sheet| (sheet.width, sheet.height));
+        let more_style = if sheet.is_some() { chart_svg::STYLE } else { "" };
         let top = MARGIN + (caption.len() + caption.len().min(1)) as f64 * LINE;
-        let inner = caption.iter().map(|line| width(line)).fold(layout.width, f64::max);
-        let left = (MARGIN + (inner - layout.width) / 2.0).round();
+        let inner = caption.iter().map(|line| width(line)).fold(across, f64::max);
+        let left = (MARGIN + if sheet.is_some() { 0.0 } else { (inner - across) / 2.0 }).round();
         let wide = (inner + 2.0 * MARGIN).ceil();
-        let high = top + layout.bands.last().map_or(0.0, |band| band.1) + MARGIN;
+        let high = top + down + MARGIN;
         write!(
             f,
             "<svg xmlns='http://www.w3.org/2000/svg' class='plan' width='{wide}' height='{high}' \
-             viewBox='0 0 {wide} {high}' aria-label='{}'>\n<style>\n{STYLE}</style>\n",
+             viewBox='0 0 {wide} {high}' aria-label='{}'>\n<style>\n{STYLE}{more_style}</style>\n",
             xml(&self.picture.title)
         )?;
         for class in ["link", "given", "ordering"] {
@@ -88,7 +107,10 @@ impl Drawing<'_> {
             text(class, MARGIN, MARGIN + f64::from(index) * LINE, line).fmt(f)?;
         }
         writeln!(f, "<g transform='translate({left} {top})'>")?;
-        if let Some(accounts @ Accounts { plan, .. }) = &self.accounts {
+        if let Some(sheet) = sheet {
+            chart_svg::markers(f)?;
+            sheet.draw(f)?;
+        } else if let Some(accounts @ Accounts { plan, .. }) = &self.accounts {
             for (arrow, route) in accounts.arrows().iter().zip(&layout.routes) {
                 self.draw_arrow(arrow, route, accounts, f)?;
             }

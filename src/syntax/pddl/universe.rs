@@ -67,6 +67,10 @@ impl<'a> Universe<'a> {
         };
         universe.intern_type(Name { text: "object", span: Span::default() })?;
         universe.declare_types(&sections.types)?;
+        let names = universe.hierarchy.raw_edges().iter().map(|edge| {
+            [edge.source(), edge.target()].map(|it| universe.types[it.index()].name.clone())
+        });
+        universe.object_types.hierarchy = names.collect();
         let untyped = universe.types[ROOT].name.clone();
         for &name in &sections.undeclared {
             if universe.objects.id(name.text).is_none() {
