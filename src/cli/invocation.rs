@@ -91,7 +91,8 @@ impl Invocation {
         let task = input.read(&self.budget)?.unwrap_or_else(|stop| self.give_up(stop));
         if !self.lane_types.is_empty() {
             let lanes = Lanes::new(&task, &self.lane_types);
-            let lanes = lanes.map_err(|why| CommandError::new(Exit::Usage, format!("--lanes: {why}")))?;
+            let lanes =
+                lanes.map_err(|why| CommandError::new(Exit::Usage, format!("--lanes: {why}")))?;
             self.report.lanes.get_or_init(|| lanes);
         }
         if task.has_time() || !self.lane_types.is_empty() {

@@ -7,7 +7,9 @@ use super::{output, stream};
 use crate::engine::Stats;
 use crate::limits::{Budget, Cancel, Stop, peak_resident_bytes};
 use crate::planner::Outcome;
-use crate::solution::{FORMAT_VERSION, Form, Invalid, JsonPlan, Lanes, Picture, Plan, serialize_cost};
+use crate::solution::{
+    FORMAT_VERSION, Form, Invalid, JsonPlan, Lanes, Picture, Plan, serialize_cost,
+};
 use indicatif::{HumanBytes, HumanCount};
 use serde::{Serialize, Serializer};
 use std::fmt::Display;
@@ -179,7 +181,13 @@ impl Report {
     ) -> Result<Result<(), CommandError>, Stop> {
         let plan = outcome.plan.as_ref();
         let explained = plan.filter(|_| self.style.explain);
-        let picture = Picture { title: headline(problem, outcome), notes: figures(outcome), plan, form: self.style.layout, lanes: self.lanes.get() };
+        let picture = Picture {
+            title: headline(problem, outcome),
+            notes: figures(outcome),
+            plan,
+            form: self.style.layout,
+            lanes: self.lanes.get(),
+        };
         let print = |text: &dyn Display| output::stream(|out| write!(out, "{text}"));
         Ok(match self.style.format {
             Format::Text => output::stream(|out| {
@@ -223,7 +231,10 @@ fn headline(problem: Option<&str>, outcome: &Outcome) -> String {
     let subject = problem.map(|name| format!(" for {name}")).unwrap_or_default();
     match &outcome.plan {
         Some(plan) => {
-            let (size, each) = (plan.size(plan.cost()), if plan.schedule().is_some() { "schedule" } else { "order" });
+            let (size, each) = (
+                plan.size(plan.cost()),
+                if plan.schedule().is_some() { "schedule" } else { "order" },
+            );
             format!("Plan{subject}: {size}, checked in every {each}")
         }
         None => {

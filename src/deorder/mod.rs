@@ -11,6 +11,8 @@
 //! Every order of the result works, by induction over that order: while the links so far have held,
 //! each effect that bears on a link has done what it did in the sequence.
 //!
+//! A schedule goes to [`temporal`], which shares the first two parts.
+//!
 //! Only the plan's own steps are instantiated, and nothing here is shared with the validator.
 
 mod clause;
@@ -27,6 +29,8 @@ mod possible;
 mod support;
 mod table;
 mod temporal;
+#[cfg(test)]
+mod tests;
 mod truth;
 mod writers;
 
@@ -36,7 +40,7 @@ use crate::limits::{Budget, Poller, Stop};
 use crate::solution::{
     CompletePlan, CompleteStep, Created, Invalid, Moment, Plan, Reason, ReasonKind, TimePoint,
 };
-use crate::task::Task;
+use crate::task::{Task, Time};
 use clause::Clauses;
 use execute::Observed;
 use mentions::{Mentions, Quantity};
@@ -122,6 +126,10 @@ impl Plan {
     /// those links need. It is made from the steps in their listed order, and is checked in every
     /// order.
     ///
+    /// If the task has time, the result has a [`schedule`](Self::schedule) with only the constraints
+    /// that are needed. Happenings that interfere keep their order, and are moved
+    /// [epsilon](Self::with_epsilon) apart if they were closer.
+    ///
     /// ```
     /// use zpop::{Plan, Source, Task};
     ///
@@ -140,7 +148,8 @@ impl Plan {
     /// ```
     ///
     /// # Errors
-    /// What [`validate`](Self::validate) says of this plan, if it is invalid.
+    /// What [`validate`](Self::validate) says of this plan, if it is invalid, or that it has no
+    /// room for epsilon.
     pub fn deorder(&self, task: &Task) -> Result<Self, Invalid> {
         let checked = self.deorder_within(task, &Budget::default()).expect("no limit was set");
         checked.map_err(|(Rejected::Given(invalid) | Rejected::Result(invalid))| invalid)
@@ -151,6 +160,9 @@ impl Plan {
         task: &Task,
         budget: &Budget,
     ) -> Result<Result<Self, Rejected>, Stop> {
+        if task.has_time() {
+            return self.deorder_with_time(task, budget);
+        }
         let (steps, created) = match self.valid_steps(task, budget)? {
             Ok(sequence) => sequence,
             Err(invalid) => return Ok(Err(Rejected::Given(invalid))),
@@ -158,6 +170,24 @@ impl Plan {
         let complete = deorder_creating(task, steps, &created, budget)?;
         let names: Vec<_> = created.into_iter().map(|object| object.name).collect();
         Ok(Self::from_named(task, &complete, &names, budget)?.map_err(Rejected::Result))
+    }
+
+    /// Other planners keep happenings apart by less than our epsilon. Any distance tells their order.
+    fn deorder_with_time(
+        &self,
+        task: &Task,
+        budget: &Budget,
+    ) -> Result<Result<Self, Rejected>, Stop> {
+        let lenient = self.clone().with_epsilon(Time::TICK.to_f64()).expect("a tick is an epsilon");
+        let complete = match lenient.valid_schedule(task, budget)? {
+            Ok(steps) => deorder_schedule(task, &steps, self.epsilon(), Reordering::Never, budget)?,
+            Err(invalid) => Err(invalid),
+        };
+        drop(lenient);
+        Ok(match complete {
+            Ok(complete) => Self::from_complete(task, &complete, budget)?.map_err(Rejected::Result),
+            Err(invalid) => Err(Rejected::Given(invalid)),
+        })
     }
 }
 

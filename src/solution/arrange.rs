@@ -52,8 +52,10 @@ impl Plan {
         self.orderings = LongestPaths::new(&network, budget).orderings()?;
         if let Some(schedule) = &mut self.schedule {
             schedule.timings = network.timings(budget)?;
-            schedule.constraints.sort_unstable_by_key(|it| (it.to, it.from, it.min, it.max));
-            schedule.constraints.dedup();
+            for constraints in [&mut schedule.constraints, &mut schedule.safeguards] {
+                constraints.sort_unstable_by_key(|it| (it.to, it.from, it.min, it.max));
+                constraints.dedup();
+            }
         }
         Ok(true)
     }
@@ -84,10 +86,12 @@ impl Plan {
         if !self.written.0.is_empty() {
             rearrange(&mut self.written.0, &in_turn);
         }
-        if let Some(Schedule { timings, constraints, .. }) = &mut self.schedule {
+        if let Some(Schedule { timings, constraints, safeguards, .. }) = &mut self.schedule {
             rearrange(timings, &in_turn);
-            let points =
-                constraints.iter_mut().flat_map(|it| it.from.iter_mut().chain([&mut it.to]));
+            let points = constraints
+                .iter_mut()
+                .chain(safeguards)
+                .flat_map(|it| it.from.iter_mut().chain([&mut it.to]));
             points.for_each(|point| follow(&mut point.step));
         }
     }

@@ -64,8 +64,9 @@ impl Plan {
             threats: collect_within(complete.threats.iter().copied(), budget)?,
             dependencies: collect_within(complete.dependencies.iter().cloned(), budget)?,
             reasons: collect_within(complete.reasons.iter().cloned(), budget)?,
-            schedule: complete.times.as_ref().map(|times| {
-                Schedule::new(
+            schedule: complete.times.as_ref().map(|times| Schedule {
+                safeguards: times.safeguards.clone(),
+                ..Schedule::new(
                     &times.durations,
                     times.constraints.clone(),
                     times.link_points.clone(),

@@ -107,6 +107,7 @@ pub struct Schedule {
     /// By step.
     pub(crate) timings: Vec<Timing>,
     pub(crate) constraints: Vec<Constraint>,
+    pub(crate) safeguards: Vec<Constraint>,
     /// By link.
     pub(crate) link_points: Vec<LinkPoints>,
     /// Whether a plan that was read left those out, so that they are mere defaults.
@@ -121,7 +122,13 @@ impl Schedule {
         link_points: Vec<LinkPoints>,
     ) -> Self {
         let timings = durations.iter().map(|&duration| Timing { duration, ..Timing::default() });
-        Self { timings: timings.collect(), constraints, link_points, has_vague_links: false }
+        Self {
+            timings: timings.collect(),
+            constraints,
+            safeguards: Vec::new(),
+            link_points,
+            has_vague_links: false,
+        }
     }
 
     pub(super) fn durations(&self) -> Vec<Time> {
@@ -136,6 +143,12 @@ impl Schedule {
     /// The constraints between the steps' starts and ends.
     pub fn constraints(&self) -> &[Constraint] {
         &self.constraints
+    }
+
+    /// More constraints, which those imply as long as every step keeps its duration. An executor
+    /// whose steps may overrun must keep these too.
+    pub fn safeguards(&self) -> &[Constraint] {
+        &self.safeguards
     }
 
     /// The end of the earliest schedule.

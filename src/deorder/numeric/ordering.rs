@@ -13,10 +13,10 @@ use crate::solution::{
 
 /// About how many pairs of a reading and a change are weighed in a whole plan. Where there would be
 /// more, a step becomes a fence: what came before stays before it, and the rest after it.
-const MOST_PAIRS: u32 = 1 << 20;
+const MOST_PAIRS: usize = 1 << 20;
 
 /// However long the plan, a fluent has more readings and changes than this between fences.
-const NARROWEST_WINDOW: u32 = 8;
+const NARROWEST_WINDOW: usize = 8;
 
 /// A requirement of one step, or of the goal.
 pub(in crate::deorder) struct Reading {
@@ -89,8 +89,8 @@ pub(in crate::deorder) fn order(
     given.sort_unstable_by_key(|&(first, second)| (second, std::cmp::Reverse(first)));
 
     let accesses = changes.len() + leeways.iter().flatten().count();
-    let widest_window = (capacity("numeric pairs", MOST_PAIRS) as usize / accesses.max(1))
-        .max(capacity("numeric window", NARROWEST_WINDOW) as usize);
+    let widest_window = (MOST_PAIRS / accesses.max(1)).max(NARROWEST_WINDOW);
+    let widest_window = capacity("numeric window", widest_window as u32) as usize;
     let windows = courses.all.iter().map(|_| Window::default()).collect();
     let (sets, before, readings) = (SharedSets::new(goal), Vec::new(), &readings[..]);
     let mut sweep = Sweep {

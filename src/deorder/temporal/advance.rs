@@ -77,7 +77,9 @@ impl Use<'_> {
         match self.role {
             Role::Release => Some(Standing { value, holders: holders.checked_sub(1)? }),
             Role::Hold => Some(Standing { value, holders: holders + 1 }),
-            Role::Happen => (holders == 0 || next == value).then_some(Standing { value: next, holders }),
+            Role::Happen => {
+                (holders == 0 || next == value).then_some(Standing { value: next, holders })
+            }
         }
     }
 }
@@ -111,11 +113,13 @@ impl<'r> Calendar<'r> {
         let is_clear = |own: &Use| {
             let (Some(access), time) = (own.access, start + own.time) else { return true };
             let near = self.uses[self.index(time - epsilon, Role::Hold)..].iter();
-            let mut near = near.take_while(|it| it.time < time + epsilon).filter_map(|it| it.access);
+            let mut near =
+                near.take_while(|it| it.time < time + epsilon).filter_map(|it| it.access);
             near.all(|other| access.commutes_with(&other))
         };
         let last = self.last_value(booking, start, work);
-        last.is_some_and(|it| self.is_timed || it == booking.leaves) && booking.uses.iter().all(is_clear)
+        last.is_some_and(|it| self.is_timed || it == booking.leaves)
+            && booking.uses.iter().all(is_clear)
     }
 
     /// The value at the end of time with the booking in place, if every use then succeeds.
@@ -140,7 +144,8 @@ impl<'r> Calendar<'r> {
     /// The next start at which a use of the booking is at another use, or just clear of one.
     fn next_start(&self, booking: &Booking, start: Time, epsilon: Time) -> Option<Time> {
         let leads = booking.uses.iter().flat_map(|own| [own.time, own.time - epsilon]);
-        let next = |lead: Time| Some(self.uses.get(self.index(start + lead, Role::Hold))?.time - lead);
+        let next =
+            |lead: Time| Some(self.uses.get(self.index(start + lead, Role::Hold))?.time - lead);
         leads.filter_map(next).min()
     }
 
@@ -226,19 +231,21 @@ fn bookings<'r>(
         let fluents = requirement.fluents(courses);
         let mut mentioned = 0;
         requirement.for_each_fluent(&mut |id| mentioned += usize::from(!fluents.contains(&id)));
-        let is_simple = fluents.len() + mentioned == 1 && matches!(requirement, Requirement::Compares(..));
+        let is_simple =
+            fluents.len() + mentioned == 1 && matches!(requirement, Requirement::Compares(..));
         for id in fluents {
             let key = (Quantity::Fluent(id), *place, *needed_over_all);
             tests.entry(key).or_default().push(is_simple.then_some(requirement));
         }
     }
-    let require = |own: &mut Use<'r>, quantity, place, state| {
-        match (quantity, tests.get(&(quantity, place, own.role == Role::Hold))) {
-            (Quantity::Fluent(_), Some(tests)) if tests.iter().all(Option::is_some) => {
-                own.tests.extend(tests.iter().flatten());
-            }
-            _ => own.expects = Some(value(quantity, state)),
+    let require = |own: &mut Use<'r>, quantity, place, state| match (
+        quantity,
+        tests.get(&(quantity, place, own.role == Role::Hold)),
+    ) {
+        (Quantity::Fluent(_), Some(tests)) if tests.iter().all(Option::is_some) => {
+            own.tests.extend(tests.iter().flatten());
         }
+        _ => own.expects = Some(value(quantity, state)),
     };
 
     let mut holds = accesses.holds.clone();
@@ -254,7 +261,8 @@ fn bookings<'r>(
         if is_free && (held.is_empty() || own[0].write.is_none()) {
             continue;
         }
-        let mut calendar = Calendar { initial: value(quantity, 0), uses: Vec::new(), is_timed: false };
+        let mut calendar =
+            Calendar { initial: value(quantity, 0), uses: Vec::new(), is_timed: false };
         let mut add = |step: usize, own: Use<'r>| {
             if bookings[step].last().is_none_or(|it| it.calendar != index) {
                 let leaves = value(quantity, chronicle.spans[step][1] + 1);

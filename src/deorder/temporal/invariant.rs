@@ -144,13 +144,23 @@ impl<'a> Protector<'_, 'a> {
         let timeline = &self.evaluator.history.timelines[literal.atom];
         let subject = Subject::Literal(literal);
         if let Some(producer) = timeline.at(state).1 {
-            self.draft.demand([producer, from], Time::ZERO, self.kind(from, ReasonKind::Enables), subject)?;
+            self.draft.demand(
+                [producer, from],
+                Time::ZERO,
+                self.kind(from, ReasonKind::Enables),
+                subject,
+            )?;
         }
         if let Some(first) = timeline.next_change(state) {
             let mut threats = self.accesses.since(Quantity::Atom(literal.atom), first).peekable();
             let group = threats.peek().map(|threat| threat.group);
             for threat in threats.take_while(|threat| Some(threat.group) == group) {
-                self.draft.demand([to, threat.place], Time::ZERO, self.kind(to, ReasonKind::Sustains), subject)?;
+                self.draft.demand(
+                    [to, threat.place],
+                    Time::ZERO,
+                    self.kind(to, ReasonKind::Sustains),
+                    subject,
+                )?;
             }
         }
         Ok(())
@@ -202,7 +212,12 @@ impl<'a> Protector<'_, 'a> {
         };
         let changes = self.accesses.before(Quantity::Fluent(fluent), from);
         for place in self.unabsorbed(bound, fluent, changes, -1.0)? {
-            self.draft.demand([place, opening], Time::ZERO, self.kind(opening, ReasonKind::Enables), bound.subject)?;
+            self.draft.demand(
+                [place, opening],
+                Time::ZERO,
+                self.kind(opening, ReasonKind::Enables),
+                bound.subject,
+            )?;
             self.draft.depend(place, Some(step), self.evaluator.courses.text(fluent));
         }
         Ok(())
@@ -218,7 +233,12 @@ impl<'a> Protector<'_, 'a> {
     ) -> Result<(), Stop> {
         let changes = self.accesses.since(Quantity::Fluent(fluent), first);
         for place in self.unabsorbed(bound, fluent, changes, 1.0)? {
-            self.draft.demand([closing, place], Time::ZERO, self.kind(closing, ReasonKind::Sustains), bound.subject)?;
+            self.draft.demand(
+                [closing, place],
+                Time::ZERO,
+                self.kind(closing, ReasonKind::Sustains),
+                bound.subject,
+            )?;
         }
         Ok(())
     }

@@ -51,7 +51,7 @@ pub(crate) fn deorder_schedule(
 ) -> Result<Result<CompletePlan, Invalid>, Stop> {
     let plan = network(task, steps, epsilon, reordering, &budget.with_room_to_double())?;
     Ok(plan.map(|(plan, _)| plan).ok_or_else(|| {
-        Invalid::of_plan(format!(
+        Invalid::of_plan(&format!(
             "there is no room to keep the happenings that interfere {epsilon} apart: \
              a smaller epsilon may do"
         ))
@@ -84,7 +84,8 @@ fn network(
     if reordering == Reordering::ToShorten
         && let Some(moved) = advance::advance(&chronicle, &evaluator, &accesses, epsilon)?
         && moved.iter().map(|it| it.start + it.duration).max() < earliest[1..].iter().copied().max()
-        && let Some(shorter @ (_, true)) = network(task, &moved, epsilon, Reordering::Never, budget)?
+        && let Some(shorter @ (_, true)) =
+            network(task, &moved, epsilon, Reordering::Never, budget)?
     {
         return Ok(Some(shorter));
     }

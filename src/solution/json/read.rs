@@ -27,6 +27,7 @@ struct Parts<'a> {
     #[serde(default)]
     links: Vec<&'a RawValue>,
     constraints: Option<&'a RawValue>,
+    safeguards: Option<&'a RawValue>,
     epsilon: Option<&'a RawValue>,
     format_version: Option<u64>,
 }
@@ -87,9 +88,11 @@ pub(in crate::solution) fn read<'a>(source: &'a Source) -> Result<Plan, Diagnost
         let listed =
             parts.constraints.ok_or_else(|| text.error(whole, "the plan lacks `constraints`"))?;
         let constraint = |raw: &'a RawValue| text.constraint(raw.get(), |id| place(id, raw.get()));
-        let constraints = text.value::<Vec<_>>(listed.get())?.into_iter().map(constraint);
-        let constraints = constraints.collect::<Result<_, _>>()?;
-        text.add_schedule(&mut plan, &steps, &parts.links, constraints)?;
+        let all = |listed: &'a RawValue| -> Result<Vec<_>, Diagnostic> {
+            text.value::<Vec<_>>(listed.get())?.into_iter().map(constraint).collect()
+        };
+        let safeguards = parts.safeguards.map(all).transpose()?.unwrap_or_default();
+        text.add_schedule(&mut plan, &steps, &parts.links, [all(listed)?, safeguards])?;
         if let Some(raw) = parts.epsilon.map(RawValue::get) {
             let epsilon = checked_epsilon(text.value(raw)?);
             plan.epsilon = Some(epsilon.map_err(|why| text.error(raw, why))?);
@@ -159,7 +162,7 @@ impl<'a> Text<'a> {
         plan: &mut Plan,
         steps: &[&'a RawValue],
         links: &[&'a RawValue],
-        constraints: Vec<Constraint>,
+        [constraints, safeguards]: [Vec<Constraint>; 2],
     ) -> Result<(), Diagnostic> {
         let (mut durations, mut link_points, mut has_vague_links) = (Vec::new(), Vec::new(), false);
         for raw in steps {
@@ -181,7 +184,7 @@ impl<'a> Text<'a> {
                 .push(LinkPoints { from, to: link.to.and(to_point).unwrap_or(Needed::Start) });
         }
         let schedule = Schedule::new(&durations, constraints, link_points);
-        plan.schedule = Some(Schedule { has_vague_links, ..schedule });
+        plan.schedule = Some(Schedule { safeguards, has_vague_links, ..schedule });
         Ok(())
     }
 

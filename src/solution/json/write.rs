@@ -4,7 +4,7 @@ use super::{
     FORMAT_VERSION, JsonConstraint, JsonLink, JsonLinkPoints, JsonStep, JsonTime, JsonTiming,
     TIMED_VERSION, plain_number,
 };
-use crate::solution::{Link, LinkPoints, Plan, Produced};
+use crate::solution::{Constraint, Link, LinkPoints, Plan, Produced};
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
@@ -80,15 +80,22 @@ impl Serialize for JsonPlan<'_> {
         let orderings = plan.orderings.iter().map(|&(a, b)| (id(a), id(b)));
         fields.serialize_entry("orderings", &Array(orderings))?;
         if let Some(schedule) = schedule {
-            let constraints = schedule.constraints.iter().map(|it| JsonConstraint {
+            let constraint = |it: &Constraint| JsonConstraint {
                 from: it.from.map(|from| id(from.step)),
                 from_point: it.from.map(|from| from.point),
                 to: id(it.to.step),
                 to_point: it.to.point,
                 min: JsonTime(it.min),
                 max: it.max.map(JsonTime),
-            });
-            fields.serialize_entry("constraints", &Array(constraints))?;
+            };
+            fields.serialize_entry(
+                "constraints",
+                &Array(schedule.constraints.iter().map(constraint)),
+            )?;
+            fields.serialize_entry(
+                "safeguards",
+                &Array(schedule.safeguards.iter().map(constraint)),
+            )?;
             fields.serialize_entry("epsilon", &JsonTime(plan.epsilon()))?;
             fields.serialize_entry("makespan", &JsonTime(schedule.end()))?;
         }

@@ -83,7 +83,8 @@ impl<'a> Chart<'a> {
             hold(plan.drawn(from), plan.drawn(to), restriction.is_causal(), label);
         }
         for &(first, second) in plan.orderings.iter().filter(|_| plan.schedule.is_none()) {
-            let forced = with_key(&accounts.forced, (second + 1, first + 1), |it| (it.second, it.first));
+            let forced =
+                with_key(&accounts.forced, (second + 1, first + 1), |it| (it.second, it.first));
             let reasons: Vec<_> = forced.iter().map(|it| plan.reason(it)).collect();
             hold(TimePoint::end(first), TimePoint::start(second), false, reasons.join("\n"));
         }
@@ -143,8 +144,9 @@ fn provisions(plan: &Plan) -> Vec<Tie> {
     });
     // With time, a dependency does not say which points it joins. Its constraint does.
     let dependencies = plan.dependencies.iter().filter(|_| plan.schedule.is_none());
-    let dependencies = dependencies
-        .filter_map(|it| Some(tie(ends(it.from, it.to?, Point::End, Needed::Start), it.fluent.clone())));
+    let dependencies = dependencies.filter_map(|it| {
+        Some(tie(ends(it.from, it.to?, Point::End, Needed::Start), it.fluent.clone()))
+    });
     let mut ties: Vec<_> = links.chain(dependencies).collect();
     ties.sort_by_key(|tie| (tie.to, tie.from));
     ties.dedup_by(|next, kept| {

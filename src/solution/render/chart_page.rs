@@ -9,7 +9,8 @@ use super::sorted::with_key;
 use crate::solution::Point;
 use std::fmt::{self, Display, Formatter};
 
-pub(super) const STYLE: &str = concat!(include_str!("plan.css"), include_str!("chart.css"), include_str!("chart_page.css"));
+pub(super) const STYLE: &str =
+    concat!(include_str!("plan.css"), include_str!("chart.css"), include_str!("chart_page.css"));
 const SCRIPT: &str = include_str!("chart_page.js");
 
 fn array(items: impl Iterator<Item: Display> + Clone) -> impl Display {
@@ -64,12 +65,17 @@ impl Chart<'_> {
             })
         });
         let ties = self.ties.iter().map(|tie| {
-            let [from, to] = [tie.from, tie.to].map(|at| (at.step, u8::from(at.point == Point::End)));
+            let [from, to] =
+                [tie.from, tie.to].map(|at| (at.step, u8::from(at.point == Point::End)));
             let (kind, label) = (tie.kind, json(&tie.label));
-            fmt::from_fn(move |f| write!(f, "[{},{},{},{},\"{kind}\",{label}]", from.0, from.1, to.0, to.1))
+            fmt::from_fn(move |f| {
+                write!(f, "[{},{},{},{},\"{kind}\",{label}]", from.0, from.1, to.0, to.1)
+            })
         });
         let marks = self.marks.iter().map(|it| {
-            fmt::from_fn(|f| write!(f, "[{},{},{},{}]", it.step, it.time, it.is_deadline, json(&it.label)))
+            fmt::from_fn(|f| {
+                write!(f, "[{},{},{},{}]", it.step, it.time, it.is_deadline, json(&it.label))
+            })
         });
         let lanes = self.lanes.iter().filter_map(|lane| Some((lane.name?, &lane.steps)));
         let lanes = lanes.map(|(name, steps)| {

@@ -44,11 +44,20 @@ impl<'c, 'a> Sheet<'c, 'a> {
         }
         // A deadline that is far off would leave the bars no room.
         let near = chart.marks.iter().map(|it| it.time).filter(|&it| it <= 1.5 * chart.extent());
-        let extent = Some(near.fold(chart.extent(), f64::max)).filter(|&it| it > 0.0).unwrap_or(1.0);
+        let extent =
+            Some(near.fold(chart.extent(), f64::max)).filter(|&it| it > 0.0).unwrap_or(1.0);
         let plot = (24.0 * steps as f64).clamp(PLOT_WIDTHS.0, PLOT_WIDTHS.1);
         let plot = if chart.is_timed() { plot } else { plot.min(80.0 * extent) };
         let left = (left + GUTTER).ceil();
-        Self { chart, middles, left, extent, scale: plot / extent, width: left + plot + GUTTER, height }
+        Self {
+            chart,
+            middles,
+            left,
+            extent,
+            scale: plot / extent,
+            width: left + plot + GUTTER,
+            height,
+        }
     }
 
     fn x(&self, time: f64) -> f64 {
@@ -72,7 +81,11 @@ impl<'c, 'a> Sheet<'c, 'a> {
             self.draw_tie(tie, f)?;
         }
         for mark in chart.marks.iter().filter(|mark| mark.time <= self.extent) {
-            let (x, y, side) = (self.x(mark.time), self.middles[mark.step] - 9.0, if mark.is_deadline { -4 } else { 4 });
+            let (x, y, side) = (
+                self.x(mark.time),
+                self.middles[mark.step] - 9.0,
+                if mark.is_deadline { -4 } else { 4 },
+            );
             writeln!(
                 f,
                 "<path class='mark' d='M{x} {y}m{side} 0H{x}v18h{side}'><title>{}</title></path>",
@@ -112,8 +125,13 @@ impl<'c, 'a> Sheet<'c, 'a> {
         let power = 10_f64.powf(least.log10().floor());
         let spacing = [1.0, 2.0, 5.0].map(|it| it * power).into_iter().find(|&it| it >= least);
         let spacing = spacing.unwrap_or(10.0 * power);
-        write!(f, "{}", text("source right", self.left - GUTTER, 0.0, if is_timed { "time" } else { "stage" }))?;
-        let ticks = (u32::from(!is_timed)..).map(|tick| (f64::from(tick) * spacing * 1e6).round() / 1e6);
+        write!(
+            f,
+            "{}",
+            text("source right", self.left - GUTTER, 0.0, if is_timed { "time" } else { "stage" })
+        )?;
+        let ticks =
+            (u32::from(!is_timed)..).map(|tick| (f64::from(tick) * spacing * 1e6).round() / 1e6);
         for tick in ticks.take_while(|&tick| tick <= self.extent) {
             let x = self.x(if is_timed { tick } else { tick - 0.5 });
             writeln!(f, "<path class='grid' d='M{x} {}V{}'/>", ROW - 4.0, self.height)?;
@@ -135,7 +153,9 @@ impl<'c, 'a> Sheet<'c, 'a> {
         }
         write!(f, "<path class='bar{}' d='", if bar.slack > 0.0 { "" } else { " critical" })?;
         match bar.end > bar.start {
-            true => write!(f, "M{left} {}H{}V{}H{left}z", y - HALF, right.max(left + 2.0), y + HALF),
+            true => {
+                write!(f, "M{left} {}H{}V{}H{left}z", y - HALF, right.max(left + 2.0), y + HALF)
+            }
             false => write!(f, "M{left} {}l6 6-6 6-6-6z", y - HALF),
         }?;
         write!(f, "'><title>{}", xml(plan.heading(step + 1)))?;
@@ -147,7 +167,8 @@ impl<'c, 'a> Sheet<'c, 'a> {
     /// any other point from above or below.
     fn draw_tie(&self, tie: &Tie, f: &mut Formatter) -> fmt::Result {
         let [from, to] = [tie.from, tie.to].map(|at| {
-            self.x(self.chart.place(at)) + if at.point == Point::Start { 1.0 } else { -1.0 } * self.inset()
+            self.x(self.chart.place(at))
+                + if at.point == Point::Start { 1.0 } else { -1.0 } * self.inset()
         });
         let (top, bottom) = (self.middles[tie.from.step], self.middles[tie.to.step]);
         let down = if bottom > top { 1.0 } else { -1.0 };
@@ -158,7 +179,12 @@ impl<'c, 'a> Sheet<'c, 'a> {
             let (turn, end) = (bottom - down * (HALF + 7.0), bottom - down * HALF);
             write!(f, "V{turn}H{to}V{end}")?;
         }
-        writeln!(f, "' marker-end='url(#to-{})'><title>{}</title></path>", tie.kind, xml(&tie.label))
+        writeln!(
+            f,
+            "' marker-end='url(#to-{})'><title>{}</title></path>",
+            tie.kind,
+            xml(&tie.label)
+        )
     }
 }
 

@@ -30,7 +30,8 @@ impl Plan {
         let point = |moment| if let Moment::Step(at) = moment { Some(at) } else { None };
         let reasons = self.reasons.iter().map(|it| ((point(it.earlier), point(it.later)), it));
         let reasons: FxHashMap<_, _> = reasons.collect();
-        let all = constraints.iter().map(|it| (it, false)).chain(safeguards.iter().map(|it| (it, true)));
+        let all =
+            constraints.iter().map(|it| (it, false)).chain(safeguards.iter().map(|it| (it, true)));
         let mut all = Vec::from_iter(all.map(|(constraint, is_safeguard)| {
             let key = match *constraint {
                 Constraint { from: None, to, max: Some(_), .. } => (Some(to), None),
@@ -38,7 +39,9 @@ impl Plan {
             };
             Restriction { constraint, reason: reasons.get(&key).copied(), is_safeguard }
         }));
-        all.sort_by_key(|it| (it.constraint.to, it.is_safeguard, it.constraint.max, it.constraint.from));
+        all.sort_by_key(|it| {
+            (it.constraint.to, it.is_safeguard, it.constraint.max, it.constraint.from)
+        });
         all
     }
 
@@ -72,7 +75,9 @@ impl Plan {
                 (true, min, None) => write!(f, "{min} or more after"),
                 (true, min, Some(max)) => write!(f, "{min} to {max} after"),
             }?;
-            from.map_or(Ok(()), |at| write!(f, " step {} {}", self.steps[at.step].id, self.verb(at)))
+            from.map_or(Ok(()), |at| {
+                write!(f, " step {} {}", self.steps[at.step].id, self.verb(at))
+            })
         })
     }
 

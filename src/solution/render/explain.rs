@@ -6,7 +6,9 @@
 use super::constraints::Restriction;
 use super::escape::separated;
 use super::sorted::with_key;
-use crate::solution::{Dependency, Link, Moment, Needed, Plan, Point, Produced, ResolvedThreat, Step};
+use crate::solution::{
+    Dependency, Link, Moment, Needed, Plan, Point, Produced, ResolvedThreat, Step,
+};
 use crate::task::Time;
 use std::cmp::Reverse;
 use std::fmt::{self, Display};
@@ -189,7 +191,9 @@ impl Plan {
     pub(super) fn reason(&self, forced: &Forced) -> String {
         let ResolvedThreat { step, link } = match forced.cause {
             None => return "the plan orders them so".to_owned(),
-            Some(Cause::Numbers(reason)) => return self.sentence(&self.reasons[reason]).to_string(),
+            Some(Cause::Numbers(reason)) => {
+                return self.sentence(&self.reasons[reason]).to_string();
+            }
             Some(Cause::Threat(threat)) => self.threats[threat],
         };
         let (from, to) = self.ends(&self.links[link]);
@@ -204,7 +208,13 @@ impl<'a> Accounts<'a> {
         provided.sort_unstable_by_key(|&link| (link.from, &link.condition, plan.ends(link).1));
         let mut changed: Vec<_> = plan.dependencies.iter().collect();
         changed.sort_by_key(|it| (it.from, &it.fluent));
-        Self { plan, provided, changed, forced: plan.forced_orderings(), restrictions: plan.restrictions() }
+        Self {
+            plan,
+            provided,
+            changed,
+            forced: plan.forced_orderings(),
+            restrictions: plan.restrictions(),
+        }
     }
 
     /// All that there is to say of a node. Each line is a verb and the rest of its sentence.
@@ -231,7 +241,9 @@ impl<'a> Accounts<'a> {
             let consumers = separated(links.iter().map(|it| plan.mention(plan.ends(it).1)), ", ");
             line("provides", &format_args!("{} to {consumers}", links[0].condition))?;
         }
-        for all in with_key(&self.changed, node, |it| it.from + 1).chunk_by(|a, b| a.fluent == b.fluent) {
+        for all in
+            with_key(&self.changed, node, |it| it.from + 1).chunk_by(|a, b| a.fluent == b.fluent)
+        {
             let readers = all.iter().map(|it| plan.mention(it.to.unwrap_or(plan.steps.len()) + 1));
             line("changes", &format_args!("{} for {}", all[0].fluent, separated(readers, ", ")))?;
         }

@@ -26,7 +26,8 @@ impl Lanes {
         let mut objects = FxHashMap::default();
         let marks = task.start.iter().filter(|atom| atom.args.len() == 1);
         for (place, wanted) in types.iter().map(|it| it.trim().to_lowercase()).enumerate() {
-            let marked = marks.clone().filter(|atom| task.predicates.name(atom.predicate) == wanted);
+            let marked =
+                marks.clone().filter(|atom| task.predicates.name(atom.predicate) == wanted);
             let mut members = task.objects_of_type(&wanted);
             if members.is_empty() {
                 members.extend(marked.map(|atom| atom.args[0]));
@@ -60,7 +61,8 @@ impl Plan {
             return vec![Lane { name: None, steps: (0..self.steps.len()).collect() }];
         };
         let owner = |step: usize| {
-            let owners = self.steps[step].args.iter().filter_map(|it| Some((*objects.get(it)?, &**it)));
+            let owners =
+                self.steps[step].args.iter().filter_map(|it| Some((*objects.get(it)?, &**it)));
             owners.min_by_key(|&((place, _), _)| place)
         };
         let mut owned: Vec<_> = (0..self.steps.len()).map(|step| (owner(step), step)).collect();

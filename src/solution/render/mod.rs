@@ -17,7 +17,11 @@ mod sorted;
 mod svg;
 mod text;
 
-pub(crate) use {escape::escape, lanes::Lanes, picture::{Form, Picture}};
+pub(crate) use {
+    escape::escape,
+    lanes::Lanes,
+    picture::{Form, Picture},
+};
 
 use super::Plan;
 use crate::limits::Budget;

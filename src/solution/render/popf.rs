@@ -21,7 +21,8 @@ impl Plan {
             let mut next = Time::ZERO;
             self.steps.iter().enumerate().try_for_each(|(index, step)| {
                 let timing = self.schedule.as_ref().map(|it| it.timings[index]);
-                let (start, duration) = timing.map_or((next, NOMINAL), |it| (it.start, it.duration));
+                let (start, duration) =
+                    timing.map_or((next, NOMINAL), |it| (it.start, it.duration));
                 next = next + NOMINAL + NOMINAL;
                 writeln!(f, "{start}: {step}  [{duration}]")
             })

@@ -29,7 +29,12 @@ pub(crate) struct Drawing<'a> {
 impl<'a> Picture<'a> {
     pub fn lay_out(self, budget: &Budget) -> Result<Drawing<'a>, Stop> {
         let Some(plan) = self.plan else {
-            return Ok(Drawing { picture: self, accounts: None, chart: None, layout: Layout::default() });
+            return Ok(Drawing {
+                picture: self,
+                accounts: None,
+                chart: None,
+                layout: Layout::default(),
+            });
         };
         let parts = plan.steps.len() + plan.links.len() + plan.orderings.len();
         let parts = parts + plan.dependencies.len() + 2 * plan.reasons.len();
@@ -68,8 +73,12 @@ impl Drawing<'_> {
             return chart.legend();
         }
         let arrows = match self.picture.plan.is_some_and(|plan| !plan.reasons.is_empty()) {
-            true => "Solid arrows are causal links; dashed ones are forced by a threat or a number.",
-            false => "Solid arrows are causal links; dashed ones are orderings that a threat forced.",
+            true => {
+                "Solid arrows are causal links; dashed ones are forced by a threat or a number."
+            }
+            false => {
+                "Solid arrows are causal links; dashed ones are orderings that a threat forced."
+            }
         };
         let stubs = "The longest arrows are cut short: their tooltips say where they come from.";
         let has_stubs = self.layout.routes.iter().any(|route| route.lane.is_none());

@@ -37,12 +37,19 @@ impl Plan {
         };
         let waits = |step| match with_key(&orderings, step, |it| it.0) {
             [] => String::new(),
-            pairs => format!("after {}", separated(pairs.iter().map(|it| self.steps[it.1].id), ", ")),
+            pairs => {
+                format!("after {}", separated(pairs.iter().map(|it| self.steps[it.1].id), ", "))
+            }
         };
         self.write_steps(lanes, stage, waits, f)
     }
 
-    fn write_times(&self, schedule: &Schedule, lanes: Option<&Lanes>, f: &mut Formatter) -> fmt::Result {
+    fn write_times(
+        &self,
+        schedule: &Schedule,
+        lanes: Option<&Lanes>,
+        f: &mut Formatter,
+    ) -> fmt::Result {
         let columns = |step: usize| {
             let timing = &schedule.timings[step];
             [timing.start, timing.time_of(Point::End), timing.slack]

@@ -47,7 +47,7 @@ impl Display for Invalid {
 
 impl Invalid {
     /// A fault that is no one step's.
-    pub(super) fn of_plan(reason: &str) -> Self {
+    pub(crate) fn of_plan(reason: &str) -> Self {
         Self { reason: reason.into(), step: None, condition: None, order: None, schedule: None }
     }
 }
