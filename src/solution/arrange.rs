@@ -8,6 +8,7 @@ use super::reason::Moment;
 use super::times::{LinkPoints, Schedule};
 use crate::limits::{Budget, Stop};
 use crate::solution::ResolvedThreat;
+use crate::task::Time;
 
 impl Plan {
     /// Lists the steps by depth, or by earliest start if they have times, and drops implied
@@ -46,7 +47,18 @@ impl Plan {
     fn list_by_start(&mut self, budget: &Budget) -> Result<bool, Stop> {
         self.orderings.clear();
         let Some(network) = self.network(budget)? else { return Ok(false) };
-        self.list_by(|step| (network.earliest[step], network.durations[step]));
+        // Of steps that start together, one that provides for another is listed first.
+        let constraints = self.schedule.iter().flat_map(|it| &it.constraints);
+        let together = constraints.filter_map(|it| Some((it.from?, it.to))).filter(|(from, to)| {
+            network.offset(*from) + network.offset(*to) == Time::ZERO
+                && network.earliest[from.step] == network.earliest[to.step]
+        });
+        let together: Vec<_> = together.map(|(from, to)| (from.step, to.step)).collect();
+        let turns = depths(self.steps.len(), &together).unwrap_or_default();
+        self.list_by(|step| {
+            let duration = network.durations[step];
+            (network.earliest[step], duration > Time::ZERO, turns.get(step).copied(), duration)
+        });
         drop(network);
         let network = self.network(budget)?.expect("only the steps' numbers have changed");
         self.orderings = LongestPaths::new(&network, budget).orderings()?;

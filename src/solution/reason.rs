@@ -55,6 +55,8 @@ pub(crate) enum ReasonKind {
     Relays,
     /// Their order decides an effect that depends on a condition `over all`.
     Decides,
+    /// Both add to a fluent, whose rounding depends on their order.
+    Rounds,
     /// It stands in for the very many orderings between the steps that use one atom or fluent.
     Fences,
 }

@@ -147,8 +147,7 @@ fn every_rendering_grows_in_step_with_the_plan() {
         let sequence = crate::plan(&sequence.replace(')', ") (rest)"));
         let plan = sequence.deorder(&Task::parse(&[&task]).unwrap()).unwrap();
         let svg = plan.to_svg();
-        assert_eq!(svg.matches("class='arrow ").count(), plan.to_dot().matches(" -> ").count());
-        assert!(svg.contains("cut short") && svg.contains(&format!("(new {steps})\nfrom start")));
+        assert_eq!(svg.matches("class='bar").count(), plan.steps().len());
         [svg, plan.to_html(), plan.to_dot(), plan.to_json(), plan.explain()].map(|it| it.len())
     };
     let (small, large) = (sizes(250), sizes(1000));

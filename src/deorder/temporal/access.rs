@@ -8,7 +8,7 @@ use super::sequence::Chronicle;
 use crate::deorder::clause::Clauses;
 use crate::deorder::history::AtomValue;
 use crate::deorder::mentions::{Mentions, Quantity};
-use crate::deorder::numeric::Requirement;
+use crate::deorder::numeric::{CourseId, Requirement};
 use crate::deorder::occurrence::Occurrence;
 use crate::deorder::support::{Environment, Evaluator};
 use crate::deorder::truth::Truth;
@@ -80,6 +80,8 @@ impl Access {
 pub(super) struct Accesses {
     /// By quantity, and then by place.
     pub all: Vec<Access>,
+    /// The fluents whose changes must keep their order, though they do not interfere.
+    pub chained: Vec<CourseId>,
     /// The steps with an effect that depends on a condition `over all`, and what those mention.
     pub watches: Vec<(usize, Vec<Quantity>)>,
     /// What the steps' invariants rest on.
@@ -139,20 +141,23 @@ impl Accesses {
         mentions.condition(&task.goal.precondition, &Environment::new(&task.goal.variables, &[]));
         tested.extend(mentions.take(poller)?);
 
-        // A sum of numbers such as thirds depends on its order, which must stay if it is tested.
-        for quantity in all.iter().map(|access| access.quantity).chain(tested) {
-            if let Quantity::Fluent(id) = quantity
-                && courses.all[id].margin() > 0.0
-            {
-                courses.all[id].chain();
-            }
-        }
+        tested.extend(all.iter().map(|access| access.quantity));
         for (id, course) in courses.all.iter().enumerate() {
             poller.budget().reserve(&mut all, course.changes.len())?;
             all.extend(course.changes.iter().map(|change| {
                 let write = if change.by.is_some() { Write::Shift } else { Write::Assign };
                 Access::new(Quantity::Fluent(id), change.step, Some(write))
             }));
+        }
+        // A sum of numbers such as thirds depends on its order, which must stay if it is tested.
+        let mut chained = Vec::new();
+        for quantity in tested {
+            if let Quantity::Fluent(id) = quantity
+                && courses.all[id].margin() > 0.0
+            {
+                courses.all[id].chain();
+                chained.push(id);
+            }
         }
         all.sort_unstable_by_key(|access| (access.quantity, access.place));
         all.dedup_by(|next, kept| {
@@ -162,7 +167,7 @@ impl Accesses {
             }
             is_same
         });
-        Ok(Self { all, watches, holds: Vec::new(), tests: Vec::new() })
+        Ok(Self { all, chained, watches, holds: Vec::new(), tests: Vec::new() })
     }
 
     /// Gives each start and end the causal links of its condition, and of its effects that fire.

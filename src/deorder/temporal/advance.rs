@@ -275,19 +275,17 @@ fn bookings<'r>(
             poller.tick()?;
             let (place, clock) = (access.place, chronicle.clock(access.place));
             let mut own = Use { access: Some(access), ..Use::new(clock, Role::Happen) };
-            match (quantity, access.write) {
-                (Quantity::Fluent(id), Some(Write::Shift)) => {
-                    own.adds = courses.all[id].last_before(place + 1).and_then(|change| change.by);
-                }
-                (_, write) => own.sets = write.and(value(quantity, place + 1)),
+            if let (Quantity::Fluent(id), Some(Write::Shift)) = (quantity, access.write) {
+                own.adds = courses.all[id].last_before(place + 1).and_then(|change| change.by);
             }
+            own.sets = access.write.filter(|_| own.adds.is_none()).and(value(quantity, place + 1));
             let Moment::Step(at) = chronicle.moments[place] else {
                 calendar.is_timed = true;
                 calendar.book(vec![own], Time::ZERO);
                 continue;
             };
             // What an assignment gives may depend on the old value, as with `scale-up`.
-            if access.is_pinned || access.write == Some(Write::Assign) {
+            if access.is_pinned || own.sets.is_some() && access.gives().is_none() {
                 own.expects = Some(value(quantity, place));
             } else if access.reads {
                 require(&mut own, quantity, place, place);

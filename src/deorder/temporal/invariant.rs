@@ -16,6 +16,7 @@ use crate::deorder::truth::Truth;
 use crate::limits::{Stop, capacity};
 use crate::solution::{Needed, ReasonKind};
 use crate::task::{Condition, Time};
+use rustc_hash::FxHashSet;
 
 /// Invariants are weighed against each of this many changes of a fluent. If it has more, they keep
 /// their order, so that only the nearest need a constraint.
@@ -26,7 +27,7 @@ struct Protector<'p, 'a> {
     accesses: &'p Accesses,
     draft: &'p mut Draft<'a>,
     /// The fluents whose changes have been put in order.
-    queued: Vec<CourseId>,
+    queued: FxHashSet<CourseId>,
     /// The places of the start and the end of the step in hand.
     span: [usize; 2],
     /// For the fields of [`Accesses`] that have these names.
@@ -50,6 +51,9 @@ pub(super) fn protect<'a>(
     let chronicle = draft.chronicle;
     let (queued, span, holds, tests) = Default::default();
     let mut protector = Protector { evaluator, accesses, draft, queued, span, holds, tests };
+    for &fluent in &protector.accesses.chained {
+        protector.queue(fluent, protector.draft.epsilon, ReasonKind::Rounds)?;
+    }
     for step in 0..chronicle.steps.len() {
         if let Some(durative) = chronicle.durative(step) {
             protector.cover(step, &durative.invariant)?;
@@ -252,7 +256,11 @@ impl<'a> Protector<'_, 'a> {
         accesses: impl Iterator<Item = &'s Access>,
         sign: f64,
     ) -> Result<Vec<usize>, Stop> {
-        let is_queued = bound.leeway.is_some() && self.queue(fluent)?;
+        let most = capacity("weighed changes", MOST_WEIGHED) as usize;
+        if bound.leeway.is_some() && self.evaluator.courses.all[fluent].changes.len() > most {
+            self.queue(fluent, Time::ZERO, ReasonKind::Fences)?;
+        }
+        let is_queued = self.queued.contains(&fluent);
         let Evaluator { courses, poller, .. } = &mut *self.evaluator;
         let course = &courses.all[fluent];
         let (mut places, mut group) = (Vec::new(), None);
@@ -262,8 +270,7 @@ impl<'a> Protector<'_, 'a> {
                 break;
             }
             let by = course.changes[course.place(access.place)].by.map(|by| sign * by);
-            let is_far = turn >= capacity("weighed changes", MOST_WEIGHED) as usize;
-            if is_far || !bound.absorbs(fluent, by, courses) {
+            if turn >= most || !bound.absorbs(fluent, by, courses) {
                 places.push(access.place);
                 group = Some(access.group);
             }
@@ -271,19 +278,18 @@ impl<'a> Protector<'_, 'a> {
         Ok(places)
     }
 
-    /// Puts all changes of a fluent in order, if they are many. Returns whether they are.
-    fn queue(&mut self, fluent: CourseId) -> Result<bool, Stop> {
-        let changes = &self.evaluator.courses.all[fluent].changes;
-        let are_many = changes.len() > capacity("weighed changes", MOST_WEIGHED) as usize;
-        if are_many && !self.queued.contains(&fluent) {
-            self.queued.push(fluent);
-            let subject = Subject::Quantity(Quantity::Fluent(fluent));
-            for pair in changes.windows(2) {
+    /// Keeps all changes of a fluent in order, and up to `apart` from each other if they were.
+    fn queue(&mut self, fluent: CourseId, apart: Time, kind: ReasonKind) -> Result<(), Stop> {
+        if self.queued.insert(fluent) {
+            let (chronicle, subject) =
+                (self.draft.chronicle, Subject::Quantity(Quantity::Fluent(fluent)));
+            for pair in self.evaluator.courses.all[fluent].changes.windows(2) {
                 let places = [pair[0].step, pair[1].step];
-                self.draft.demand(places, Time::ZERO, ReasonKind::Fences, subject)?;
+                let gap = (chronicle.clock(places[1]) - chronicle.clock(places[0])).min(apart);
+                self.draft.demand(places, gap, kind, subject)?;
             }
         }
-        Ok(are_many)
+        Ok(())
     }
 
     /// Lets a step pass through the same values of some quantities in every schedule, so that a

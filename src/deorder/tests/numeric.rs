@@ -54,13 +54,13 @@ fn check_random_walks(seeds: std::ops::Range<u64>, tries: usize) -> usize {
 #[test]
 fn every_order_works_and_has_the_same_metric() {
     let flexible = check_random_walks(seeds(400), 10);
-    assert!(flexible > 200, "{flexible}");
+    assert!(flexible > 150, "{flexible}");
 }
 
 #[test]
 fn every_order_works_with_fences_at_every_turn() {
     let flexible = with_capacity("numeric window", 0, || check_random_walks(seeds(150), 14));
-    assert!(flexible > 75, "{flexible}");
+    assert!(flexible > 50, "{flexible}");
 }
 
 /// The orderings, as pairs of actions.

@@ -65,7 +65,8 @@ fn sample(seed: u64, end_to_end: bool, elastic: bool) -> Sample {
         format!("(at {time} {})", effect.unwrap())
     };
     let timed: String = times.into_iter().map(timed).collect();
-    let text = writer.task(&actions, &timed, "(:metric minimize (+ (x) (* 10 (z))))");
+    // The metric is read when the last step ends, so a timed fluent would make it vary.
+    let text = writer.task(&actions, &timed, "(:metric minimize (+ (y a) (* 10 (z))))");
     let task = Task::parse(&[&text]).unwrap_or_else(|it| panic!("{it}"));
 
     let (mut rng, mut given, mut end) = (writer.rng, String::new(), Time::ZERO);

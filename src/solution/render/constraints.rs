@@ -111,6 +111,7 @@ impl Plan {
             ReasonKind::Interferes => write!(f, "{a} and {b} interfere on {it}"),
             ReasonKind::Relays => write!(f, "a step's invariant rests on {it} between them"),
             ReasonKind::Decides => write!(f, "an effect depends on how {it} changes over all"),
+            ReasonKind::Rounds => write!(f, "the rounding of {it} depends on their order"),
             ReasonKind::Fences => write!(f, "the many steps that use {it} go in batches"),
         })
     }

@@ -6,6 +6,7 @@ use super::sorted::with_key;
 use crate::solution::order::depths;
 use crate::solution::{Constraint, Plan, Point, Schedule};
 use crate::task::Time;
+use std::cmp::Reverse;
 use std::fmt::{self, Display, Formatter};
 
 /// One long step does not push the `after` of all the others off the screen.
@@ -61,7 +62,8 @@ impl Plan {
         }
         let times = |step, _| columns(step).map(|time| format!("{time:>width$}")).join("  ");
         let mut constraints: Vec<_> = schedule.constraints.iter().collect();
-        constraints.sort_by_key(|it| (it.to, it.from.is_none(), it.max, it.from));
+        constraints
+            .sort_by_key(|it| (it.to, Reverse(it.from.map(|from| from.point)), it.max, it.from));
         let waits = |step| {
             let own = with_key(&constraints, step, |it| it.to.step);
             let by_point = own.chunk_by(|a, b| a.to == b.to).map(|it| self.waits(it));
@@ -70,7 +72,7 @@ impl Plan {
         self.write_steps(lanes, times, waits, f)
     }
 
-    /// The constraints on one point, in few words: `after 2, 3 starts, from 12.000`.
+    /// The constraints on one point, in few words: `after 2, the start of 3, from 12.000`.
     fn waits(&self, constraints: &[&Constraint]) -> String {
         let mut parts = Vec::new();
         for (index, &&Constraint { from, min, max, .. }) in constraints.iter().enumerate() {
@@ -81,7 +83,7 @@ impl Plan {
             };
             let overlaps = from.point == Point::Start && !self.is_instant(from.step);
             let (after, id) = (if index == 0 { "after " } else { "" }, self.steps[from.step].id);
-            parts.push(format!("{after}{id}{}", if overlaps { " starts" } else { "" }));
+            parts.push(format!("{after}{}{id}", if overlaps { "the start of " } else { "" }));
         }
         let ends = if constraints[0].to.point == Point::End { "ends " } else { "" };
         format!("{ends}{}", parts.join(", "))
