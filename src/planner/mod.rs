@@ -133,7 +133,13 @@ fn check(
             (deorder(task, steps, &budget.with_overtime())?, FoundBy::Forward)
         }
         Answer::Schedule(steps) => {
-            match deorder_schedule(task, &steps, options.gap(), Reordering::ToShorten, &budget.with_overtime())? {
+            match deorder_schedule(
+                task,
+                &steps,
+                options.gap(),
+                Reordering::ToShorten,
+                &budget.with_overtime(),
+            )? {
                 Ok(plan) => (plan, FoundBy::Forward),
                 Err(invalid) => return Ok(Err(invalid)),
             }
