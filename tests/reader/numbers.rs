@@ -103,3 +103,21 @@ fn an_invariant_binds_only_a_step_that_must_take_time() {
         assert_eq!(zpop::analyze(&task.build().unwrap()).goal_is_reachable(), is_reachable);
     }
 }
+
+#[test]
+fn the_bundled_examples_have_the_plans_that_their_comments_describe() {
+    let solve = |world: &str, problem: &str| {
+        let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("domains").join(world);
+        let text = |name| std::fs::read_to_string(folder.join(format!("{name}.pddl"))).unwrap();
+        let task = Task::parse(&[&text("domain"), &text(problem)]).unwrap();
+        zpop::solve(&task, &Options::default()).unwrap().plan.unwrap()
+    };
+    let bread = solve("bakery", "three-loaves");
+    assert!(bread.steps().iter().filter(|step| step.action == "bake").count() >= 3);
+    assert!(bread.cost() >= Some(5.0));
+    let errands = solve("errands", "before-closing");
+    let shoppers = errands.steps().iter().filter(|step| step.action == "shop");
+    let shoppers: Vec<_> = shoppers.map(|step| &step.args[0]).collect();
+    assert!(shoppers.iter().any(|&other| other != shoppers[0]));
+    assert_eq!(solve("ladder", "two-windows").cost(), Some(10.0));
+}

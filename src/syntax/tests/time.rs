@@ -230,3 +230,14 @@ fn the_deepest_durative_action_is_read_and_analyzed() {
     let task = task(FIVE, &deep("(at end (q a))"), &deep("(at end (p))"), "").unwrap().0;
     assert!(crate::analyze(&task).goal_is_reachable());
 }
+
+#[test]
+fn a_parenthesis_that_is_left_open_is_found_in_its_part_of_the_action() {
+    let text = "(define (domain d) (:durative-action a
+        :duration (= ?duration 1)
+        :condition (and (at start (p))
+        :effect (at end (p))))";
+    assert_eq!(read(text).unwrap_err().place(), Some(("test", 3, 20)));
+    let text = text.replace("1)", "1").replace("(at start (p))", ")");
+    assert_eq!(read(&text).unwrap_err().place(), Some(("test", 2, 19)));
+}
