@@ -74,6 +74,7 @@ impl From<crate::Error> for CommandError {
             crate::Error::Unsupported(_) => Exit::Unsupported,
             crate::Error::MemoryLimitTooSmall(_) => Exit::MemoryLimit,
             crate::Error::BadOption(_) => Exit::Usage,
+            crate::Error::BadCheckpoint(_) => Exit::BadInput,
             _ => Exit::Critical,
         };
         Self::new(exit, error)

@@ -13,6 +13,7 @@ use crate::engine::PlanListener;
 use crate::limits::{Budget, Stop};
 use crate::planner::Outcome;
 use crate::search::Progress;
+use crate::search::long::Shard;
 use crate::solution::Lanes;
 use crate::task::Task;
 use clap::ValueHint;
@@ -55,7 +56,19 @@ impl Invocation {
         showing: Option<Showing>,
         started: Instant,
     ) -> Result<Self, CommandError> {
-        let report = Report { style: args.style, lanes: Arc::default(), started };
+        Self::start_shard(args, limits, inputs, showing, None, started)
+    }
+
+    /// The same for a search that may be a shard, whose result says so however early it ends.
+    pub fn start_shard(
+        args: &OutputArgs,
+        limits: &Limits,
+        inputs: &[PathBuf],
+        showing: Option<Showing>,
+        shard: Option<Shard>,
+        started: Instant,
+    ) -> Result<Self, CommandError> {
+        let report = Report { style: args.style, lanes: Arc::default(), shard, started };
         let progress = Progress::default();
         let found = Arc::new(Found::new(args.plan_file.clone(), started));
         let (counted, kept, printer) = (progress.clone(), found.clone(), report.clone());

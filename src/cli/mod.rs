@@ -14,8 +14,10 @@ mod guard;
 mod huge_pages;
 mod input;
 mod invocation;
+mod join;
 mod last_resort;
 mod limits;
+mod long;
 mod options;
 mod output;
 mod precious;
@@ -65,6 +67,8 @@ enum Command {
     Validate(validate::ValidateArgs),
     /// Turn any planner's plan into a partial-order plan with the same steps
     Deorder(deorder::DeorderArgs),
+    /// Say whether the results of a search's shards give a plan or a proof, or which are missing
+    Join(join::JoinArgs),
     /// Run a matrix of tasks and strategies, or the paper's experiments
     Bench(bench::BenchArgs),
     /// Show where the time and the plans of a search go, strategy by strategy
@@ -104,6 +108,7 @@ pub fn main() -> ! {
         Command::Analyze(args) => analyze::run(&args, started),
         Command::Validate(args) => validate::run(&args, started),
         Command::Deorder(args) => deorder::run(&args, started),
+        Command::Join(args) => join::run(&args, started),
         Command::Bench(args) => bench::run(&args, started),
         Command::Profile(args) => profile::run(&args, started),
         Command::Generate(args) => generate::run(&args, started),

@@ -49,7 +49,8 @@ pub(super) struct SearchArgs {
     #[arg(long)]
     anytime: bool,
 
-    /// How many strategies run side by side; with 1, the same input gives the same plan and counts
+    /// How many of auto's strategies run side by side, or threads share the paper's planner's
+    /// search; with 1, the same input gives the same plan and counts
     #[arg(long, value_name = "N", default_value = "1")]
     threads: NonZero<usize>,
 

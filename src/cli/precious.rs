@@ -1,7 +1,8 @@
-//! Knows a task, a suite or a log by what it holds, since a command need not name the one that an
+//! Knows a task, a suite, a log or a checkpoint by what it holds, since a command need not name the one that an
 //! output would replace.
 
 use crate::experiment::matrix::is_log;
+use crate::search::long::is_checkpoint;
 use crate::syntax::Source;
 use std::fs::File;
 use std::io::Read;
@@ -16,6 +17,9 @@ pub(super) fn kind_of(path: &Path) -> Option<&'static str> {
     let file = path.is_file().then(|| File::open(path))?.ok()?;
     let mut opening = Vec::new();
     file.take(OPENING_BYTES).read_to_end(&mut opening).ok()?;
+    if is_checkpoint(&opening) {
+        return Some("a checkpoint");
+    }
     let opening = Source::from_bytes("", opening);
     let lines = opening.text().split(['\n', '\r']);
     if is_log(path) {

@@ -3,7 +3,7 @@
 use super::stream::{self, Stream};
 use crate::limits::{Budget, resident_bytes};
 use crate::search::Progress;
-use indicatif::{HumanBytes, HumanCount, ProgressBar, ProgressStyle};
+use indicatif::{HumanBytes, HumanCount, HumanDuration, ProgressBar, ProgressStyle};
 use std::time::{Duration, Instant};
 
 /// A run that is shorter than this shows nothing.
@@ -66,6 +66,10 @@ impl ProgressLine {
         }
     }
 
+    pub fn has_work_to_save(&self) -> bool {
+        self.progress.as_ref().is_some_and(Progress::has_work_to_save)
+    }
+
     /// Takes the line from the terminal, and shows it no more unless it is requested.
     pub fn clear(&mut self) {
         self.plain = false;
@@ -79,6 +83,7 @@ impl ProgressLine {
         if let Some(progress) = &self.progress {
             let generated = progress.generated();
             let (then, before) = std::mem::replace(&mut self.last, (now, generated));
+            let before = before.max(progress.resumed_at());
             let rate = generated.saturating_sub(before) as f64 / (now - then).as_secs_f64();
             let level = if progress.is_linear_space() { "threshold" } else { "rank" };
             parts.push(match in_full {
@@ -94,6 +99,12 @@ impl ProgressLine {
                 Some(best) => format!("best {best}"),
                 None => format!("{level} {}", (progress.rank() * 100.0).round() / 100.0),
             });
+            parts.extend(
+                progress.share_done().map(|it| format!("est. {:.0}% done", (100.0 * it).floor())),
+            );
+            parts.extend(
+                progress.time_for_next().map(|it| format!("next est. {:#}", HumanDuration(it))),
+            );
             parts.extend(progress.bound().map(|bound| format!("bound {bound}")));
         }
         let limit = self.memory_limit.map(|limit| format!(" of {}", HumanBytes(limit)));

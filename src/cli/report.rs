@@ -2,11 +2,13 @@
 
 use super::exit::{self, CommandError, Exit};
 use super::found::Milestone;
+use super::long::LongJson;
 use super::validate::{self, Verdict};
 use super::{output, stream};
 use crate::engine::Stats;
 use crate::limits::{Budget, Cancel, Stop, peak_resident_bytes};
 use crate::planner::Outcome;
+use crate::search::long::Shard;
 use crate::solution::{
     FORMAT_VERSION, Form, Invalid, JsonPlan, Lanes, Picture, Plan, serialize_cost,
 };
@@ -103,6 +105,7 @@ pub(super) struct Report {
     pub style: FormatArgs,
     /// Set once the task is read, if any were asked for.
     pub lanes: Arc<OnceLock<Lanes>>,
+    pub shard: Option<Shard>,
     pub started: Instant,
 }
 
@@ -117,6 +120,8 @@ struct ResultJson<'a> {
     bound: Option<f64>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     improvements: &'a [Milestone],
+    #[serde(flatten)]
+    long: LongJson,
     plan: Option<JsonPlan<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     explanation: Option<Explanation<'a>>,
@@ -208,6 +213,7 @@ impl Report {
                 optimal: outcome.optimal,
                 bound: outcome.bound,
                 improvements: history,
+                long: LongJson::new(self.shard, &outcome.long),
                 plan: plan.map(JsonPlan::from),
                 explanation: explained.map(Explanation),
                 stats: outcome.stats,
@@ -244,7 +250,7 @@ fn headline(problem: Option<&str>, outcome: &Outcome) -> String {
     }
 }
 
-fn figures(Outcome { plan, stats, optimal, bound, .. }: &Outcome) -> Vec<String> {
+fn figures(Outcome { plan, stats, optimal, bound, long, .. }: &Outcome) -> Vec<String> {
     let (time, memory) = (seconds(stats.total_seconds), HumanBytes(stats.peak_memory_bytes));
     // No search has made this plan: it was given, and deordered.
     if let Some(plan) = plan.as_ref().filter(|_| stats.generated == 0) {
@@ -276,7 +282,11 @@ fn figures(Outcome { plan, stats, optimal, bound, .. }: &Outcome) -> Vec<String>
         (true, None) => Some("Optimal: no plan has fewer steps, and the task has no metric".into()),
         (false, _) => bound.map(|bound| format!("Bound: no plan is better than cost {bound}")),
     };
-    [quality, Some(plans), linear, Some(spent)].into_iter().flatten().collect()
+    let resumed = long.resumed.map(|earlier| {
+        let (plans, time) = (HumanCount(earlier.generated), seconds(earlier.seconds));
+        format!("Resumed from a checkpoint, after {plans} of those plans and {time}")
+    });
+    [quality, Some(plans), resumed, linear, Some(spent)].into_iter().flatten().collect()
 }
 
 fn seconds(seconds: f64) -> String {

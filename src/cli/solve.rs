@@ -6,6 +6,7 @@ use super::guard::Guard;
 use super::input::Input;
 use super::invocation::{Invocation, OutputArgs};
 use super::limits::Limits;
+use super::long::LongArgs;
 use super::options::{SearchArgs, flaws_help};
 use super::progress::Showing;
 use super::{stream, trace};
@@ -22,6 +23,7 @@ Examples:
   zpop solve domain.pddl problem.pddl --anytime --time-limit 5m --plan-file plan.txt
   zpop solve domain.pddl problem.pddl --format html > plan.html
   zpop solve domain.pddl problem.pddl --preset paper --flaws lcfr --rank S+OC+0.1UC --format json
+  zpop solve domain.pddl problem.pddl --preset paper --threads 8 --checkpoint search.zpop
 
 Exit codes: 0 solved, 11 unsolvable, 12 no plan and no proof, 22 memory limit, 23 time limit,
 32 cannot write the result, 33 bad input, 34 unsupported feature, 2 bad usage, 130 interrupted";
@@ -43,6 +45,9 @@ pub(super) struct SolveArgs {
 
     #[command(flatten)]
     pub limits: Limits,
+
+    #[command(flatten)]
+    long: LongArgs,
 
     #[command(flatten)]
     output: OutputArgs,
@@ -71,6 +76,8 @@ impl SolveArgs {
             trace: self.trace.then(trace::to_standard_error),
             // The file is opened once the task has been read.
             tree_trace: self.trace_file.as_ref().map(|_| Trace::new(|_| ())),
+            checkpoint: self.long.checkpoint(),
+            shard: self.long.shard,
             is_last_act: true,
             ..self.search.clone().into()
         }
@@ -78,7 +85,14 @@ impl SolveArgs {
 
     /// A sentence for each search option that will have no effect.
     pub fn warnings(&self) -> Vec<String> {
-        Applicability::of(&self.options()).warnings()
+        let mut warnings = Applicability::of(&self.options()).warnings();
+        warnings.extend(self.long.warning());
+        warnings
+    }
+
+    /// Whether a checkpoint would leave the search as it is.
+    pub fn can_be_saved(&self) -> bool {
+        !Applicability::of(&self.options()).has_portfolio()
     }
 }
 
@@ -88,8 +102,10 @@ pub(super) fn run(args: &SolveArgs, started: Instant) -> Result<Exit, CommandErr
     if args.trace_file.is_some() {
         Guard::reading(&args.input.files)?.claim_all(&files)?;
     }
+    let (inputs, shard) = (&args.input.files, args.long.shard);
+    args.long.guard(inputs, &args.output.plan_file)?;
     let invocation =
-        Invocation::start(&args.output, &args.limits, &args.input.files, Some(showing), started)?;
+        Invocation::start_shard(&args.output, &args.limits, inputs, Some(showing), shard, started)?;
     args.warnings().iter().for_each(stream::warn);
     let task = invocation.read(&args.input)?;
     invocation.relax();
@@ -101,6 +117,9 @@ pub(super) fn run(args: &SolveArgs, started: Instant) -> Result<Exit, CommandErr
     options.tree_trace = args.trace_file.as_deref().map(trace::to_file).transpose()?;
     let outcome = solve_within(&task, &options, &invocation.budget)?;
     outcome.reason.iter().filter(|_| outcome.plan.is_some()).for_each(stream::warn);
+    if let Some(threads) = outcome.long.fewer_threads {
+        stream::warn(format_args!("the memory limit had room for only {threads} of the --threads"));
+    }
     let reported = invocation.finish(task.problem_name(), outcome);
     // Ending here spares the teardown of the task.
     exit::finish(reported.and_then(|exit| trace::check().map(|()| exit)))

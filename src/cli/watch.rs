@@ -12,6 +12,9 @@ use std::time::{Duration, Instant};
 /// How long work that checks its own budget gets to stop by itself, with its full statistics.
 const GRACE: Duration = Duration::from_millis(100);
 
+/// The same for a search that saves a checkpoint first. Slurm kills a job 30 s after its signal.
+const GRACE_TO_SAVE: Duration = Duration::from_secs(25);
+
 /// How long an overdue run gets to write its result. A stalled write gives up before this.
 const GRACE_TO_REPORT: Duration = Duration::from_secs(2);
 
@@ -114,6 +117,7 @@ fn patrol(state: &Mutex<WatchState>, budget: &Budget) -> ! {
         let stop = match state.activity {
             Activity::Unchecked => budget.check().err(),
             _ if room.is_none() => Some(Stop::Memory),
+            Activity::Checked if state.line.has_work_to_save() => overdue_by(GRACE_TO_SAVE),
             Activity::Checked => overdue_by(GRACE),
             Activity::Reporting => overdue_by(GRACE_TO_REPORT),
         };

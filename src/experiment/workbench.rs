@@ -87,3 +87,12 @@ pub fn refinements(task: &Task, max_plans: u64) -> Vec<(usize, Vec<Write>)> {
     _ = lifted.search(&mut recorder);
     recorder.plans
 }
+
+/// How the paper's search is cut for `shards` shards: the plans of the top, which each generates, and
+/// for each piece below it the number of its shard and its plans of at most this rank.
+pub fn piece_sizes(task: &Task, shards: usize, rank: f64) -> Option<(u64, Vec<(usize, u64)>)> {
+    let options = Options { preset: Preset::Paper, ..Options::default() };
+    let lifted = Lifted::new(task, options.lifted(&Budget::default())).ok()?;
+    let (top, pieces) = lifted.piece_sizes(shards, rank)?;
+    Some((top, pieces.into_iter().map(|(shard, size)| (shard.index, size)).collect()))
+}

@@ -78,6 +78,13 @@ pub(super) struct Labelled<L: Copy> {
     label: L,
 }
 
+/// A label does not make another move of it.
+impl<L: Copy> PartialEq for Labelled<L> {
+    fn eq(&self, other: &Self) -> bool {
+        self.refinement == other.refinement
+    }
+}
+
 pub(super) struct Followed<'a, F: Follower> {
     space: PlanSpace<'a, Refined>,
     follower: &'a mut F,

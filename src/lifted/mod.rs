@@ -21,6 +21,7 @@
 mod analysis;
 mod followed;
 mod literal_index;
+mod long;
 mod member;
 mod numeric_summary;
 mod observer;
@@ -36,6 +37,7 @@ mod tree_trace;
 pub use analysis::{Analysis, analyze};
 pub(crate) use analysis::{analyze_within, no_object_could_help};
 pub(crate) use followed::{Follower, Refined};
+pub(crate) use long::LiftedEnd;
 pub(crate) use member::{LiftedMember, is_small};
 pub(crate) use observer::{Observer, SearchPhase};
 pub use partial_plan::PartialPlan;

@@ -8,6 +8,7 @@ use super::strategy::{FlawSelector, FlawStrategy, RankExpression};
 use super::{Observer, analysis};
 use crate::engine::{Answer, Limit, NoSearch, Proof, Stats};
 use crate::limits::Budget;
+use crate::search::long::Shard;
 use crate::search::{Halt, NodeFailure, Searcher, Settings, Space};
 use crate::task::{StartIndex, Task, normalize};
 use std::borrow::BorrowMut;
@@ -24,6 +25,8 @@ pub(crate) struct LiftedSettings {
     pub search: Settings,
     /// The number of plans generated at which a search that runs alone gives up.
     pub plan_limit: u64,
+    /// The part of the tree that such a search keeps to.
+    pub shard: Option<Shard>,
     /// Freeing gigabytes takes time, which a process that is about to end can save.
     pub frees_memory: bool,
 }
@@ -73,12 +76,12 @@ impl<'a> Lifted<'a> {
         let LiftedSettings { rank, flaws, delay_separation, seed, search, .. } = &self.settings;
         let selector = FlawSelector::new(flaws, *delay_separation, *seed);
         let space = PlanSpace::new(self.first_plan()?, rank, selector, &search.budget, observer);
-        let settings = Settings {
-            newest_first: rank.newest_first(),
-            rank_scale: rank.scale(),
-            ..search.clone()
-        };
-        Ok(Searcher::new(wrap(space), &settings))
+        Ok(Searcher::new(wrap(space), &self.search_settings()))
+    }
+
+    pub(super) fn search_settings(&self) -> Settings {
+        let LiftedSettings { rank, search, .. } = &self.settings;
+        Settings { newest_first: rank.newest_first(), rank_scale: rank.scale(), ..search.clone() }
     }
 
     /// Searches to the end or to a limit, so the answer is never [`Answer::Paused`].
@@ -93,17 +96,18 @@ impl<'a> Lifted<'a> {
     }
 
     /// Searches the space that `wrap` makes of the plans.
-    fn search_through<'s, O: Observer, S: Space + BorrowMut<PlanSpace<'s, O>>>(
+    fn search_through<'s, O: Observer, S: Space<Move: PartialEq> + BorrowMut<PlanSpace<'s, O>>>(
         &'s self,
         observer: &'s mut O,
         wrap: impl FnOnce(PlanSpace<'s, O>) -> S,
     ) -> (Result<Answer, Limit>, Stats) {
         let started = Instant::now();
-        let mut searcher = match self.searcher_through(observer, wrap) {
+        let searcher = match self.searcher_through(observer, wrap) {
             Ok(searcher) => searcher,
             Err(no_search) => return (no_search.answer(), Stats::default()),
         };
-        let halt = searcher.run(self.settings.plan_limit);
+        let LiftedSettings { shard, plan_limit, .. } = self.settings;
+        let (mut searcher, halt) = searcher.run_shard(shard, &self.search_settings(), plan_limit);
         let space: &mut PlanSpace<O> = searcher.space().borrow_mut();
         let answer = space.answer(halt);
         let stats = Stats {

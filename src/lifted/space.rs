@@ -5,6 +5,7 @@ use super::strategy::{FlawChoice, FlawSelector, RankExpression, Ranker};
 use super::{Observer, SearchPhase};
 use crate::engine::{Answer, FoundBy, Limit, Proof, Retirement};
 use crate::limits::{Budget, Stop};
+use crate::search::long::PortableSpace;
 use crate::search::{Children, Expansion, Halt, NodeFailure, Rank, Skipped, Space};
 use crate::solution::CompletePlan;
 
@@ -128,6 +129,16 @@ impl<'a, O: Observer> PlanSpace<'a, O> {
         } else if self.selector.promotes_first() && self.plan.is_threat(flaw) {
             self.refinements.reverse();
         }
+    }
+}
+
+impl PortableSpace for PlanSpace<'_, ()> {
+    fn costed(&self) -> u64 {
+        self.selector.costed()
+    }
+
+    fn move_in(&mut self) {
+        (self.plan, self.refinements) = (self.plan.clone(), Vec::new());
     }
 }
 

@@ -1,11 +1,11 @@
 //! The limits of one run, and the checks against them.
 
 use rustc_hash::FxHashMap;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use super::ledger::{Ledger, MemoryShare};
+use super::ledger::{Ledger, MemoryShare, Quota};
 use super::resident::{Gauge, return_freed_memory};
 use super::{MIB, machine};
 
@@ -16,6 +16,8 @@ const MEASURE_EVERY: Duration = Duration::from_micros(500);
 const SMALL_VECTOR: usize = 16 << 10;
 
 const OVERTIME: Duration = Duration::from_millis(80);
+
+const PATIENCE: Duration = Duration::from_millis(50);
 
 /// Why a phase gave up before it had an answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,6 +59,9 @@ pub(crate) struct Budget {
     team: Option<Cancel>,
     pub(super) memory: Option<Arc<Memory>>,
     pub(super) share: Option<Arc<MemoryShare>>,
+    pub(super) quota: Option<Arc<Quota>>,
+    /// If the budget is patient, when it first saw a deadline or a cancellation.
+    overdue_since: Option<Arc<OnceLock<Instant>>>,
     /// What the process has gained over this resident size must have room to double.
     doubles_above: Option<u64>,
 }
@@ -65,7 +70,7 @@ impl Budget {
     /// `memory` bounds the resident bytes of the whole process.
     pub fn new(deadline: Option<Instant>, memory: Option<u64>, cancel: Cancel) -> Self {
         let memory = memory.map(|limit| Arc::new(Memory::new(limit)));
-        Self { deadline, cancel, team: None, memory, share: None, doubles_above: None }
+        Self { deadline, cancel, memory, ..Self::default() }
     }
 
     /// The same with a little more time, so that a plan that has been found is not lost for want of
@@ -83,6 +88,31 @@ impl Budget {
     /// The same for one engine among several, whose arenas get a [`MemoryShare`] of the memory.
     pub fn with_share(&self, percent_of_free: u64) -> Self {
         Self { share: Some(Arc::new(MemoryShare::new(percent_of_free))), ..self.clone() }
+    }
+
+    /// The same for arenas that get a fixed part of the memory that is there for arenas.
+    pub fn with_quota(&self, percent: u64) -> Self {
+        let quota = Quota { claimed: AtomicU64::new(0), percent: AtomicU64::new(percent) };
+        Self { quota: Some(Arc::new(quota)), ..self.clone() }
+    }
+
+    /// Lets those arenas have all that memory while `work` runs.
+    pub fn beyond_quota<T>(&self, work: impl FnOnce() -> T) -> T {
+        let Some(quota) = &self.quota else { return work() };
+        let percent = quota.percent.swap(100, Relaxed);
+        let result = work();
+        quota.percent.store(percent, Relaxed);
+        result
+    }
+
+    /// The same for the inside of a step, which gets a moment to finish after a deadline or a
+    /// cancellation. The loop around it then stops between two steps, where it is best saved.
+    pub fn with_patience(&self) -> Self {
+        Self { overdue_since: Some(Arc::default()), ..self.clone() }
+    }
+
+    fn is_out_of_patience(&self, now: Instant) -> bool {
+        self.overdue_since.as_ref().is_none_or(|since| now >= *since.get_or_init(|| now) + PATIENCE)
     }
 
     pub fn dismiss_team(&self) {
@@ -120,10 +150,11 @@ impl Budget {
 
     /// The same, and fails if `spare` more bytes would not fit.
     pub(super) fn check_at(&self, now: Instant, spare: usize) -> Result<(), Stop> {
-        if self.cancel.0.load(Relaxed) || self.team.as_ref().is_some_and(|it| it.0.load(Relaxed)) {
+        let is_dismissed = self.team.as_ref().is_some_and(|it| it.0.load(Relaxed));
+        if is_dismissed || self.cancel.0.load(Relaxed) && self.is_out_of_patience(now) {
             return Err(Stop::Interrupted);
         }
-        if self.deadline.is_some_and(|deadline| now >= deadline) {
+        if self.deadline.is_some_and(|deadline| now >= deadline) && self.is_out_of_patience(now) {
             return Err(Stop::Time);
         }
         match &self.memory {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::budget::Memory;
-use super::ledger::MemoryShare;
+use super::ledger::{MemoryShare, Quota};
 use super::{Budget, MIB, Stop};
 
 /// One arena's part of the memory limit, given back when it is dropped.
@@ -12,6 +12,7 @@ use super::{Budget, MIB, Stop};
 pub(crate) struct Claim {
     memory: Option<Arc<Memory>>,
     share: Option<Arc<MemoryShare>>,
+    quota: Option<Arc<Quota>>,
     bytes: u64,
 }
 
@@ -26,7 +27,12 @@ impl Claim {
             let aside = floor + needed.saturating_sub(floor).next_multiple_of(step);
             memory.ledger.aside.fetch_max(aside, Relaxed);
         }
-        Self { memory: budget.memory.clone(), share: budget.share.clone(), bytes: 0 }
+        Self {
+            memory: budget.memory.clone(),
+            share: budget.share.clone(),
+            quota: budget.quota.clone(),
+            bytes: 0,
+        }
     }
 
     /// The most that an arena should ask for at a time.
@@ -38,9 +44,14 @@ impl Claim {
     /// Fails unless `bytes` more would leave the room that a search needs to go on in linear space.
     pub fn can_spare(&self, bytes: usize) -> Result<(), Stop> {
         let Some(memory) = &self.memory else { return Ok(()) };
-        let booked = memory.ledger.claimed.load(Relaxed) + memory.ledger.aside.load(Relaxed);
-        let free = memory.limit.checked_sub(booked + bytes as u64).ok_or(Stop::Memory)?;
-        if self.share.as_ref().is_some_and(|share| !share.allows(bytes as u64, free)) {
+        let for_arenas = memory.limit.saturating_sub(memory.ledger.aside.load(Relaxed));
+        let free = for_arenas.checked_sub(memory.ledger.claimed.load(Relaxed) + bytes as u64);
+        let is_allowed = match (&self.quota, &self.share) {
+            (Some(quota), _) => quota.allows(bytes as u64, for_arenas),
+            (None, Some(share)) => free.is_some_and(|free| share.allows(bytes as u64, free)),
+            (None, None) => free.is_some(),
+        };
+        if !is_allowed {
             return Err(Stop::Memory);
         }
         // This only fails if the rest of the process has outgrown what was set aside.
@@ -70,6 +81,9 @@ impl Claim {
     pub fn add(&mut self, bytes: usize) {
         let bytes = bytes as u64;
         self.bytes += bytes;
+        if let Some(quota) = &self.quota {
+            quota.claimed.fetch_add(bytes, Relaxed);
+        }
         if let Some(share) = &self.share {
             share.claimed.fetch_add(bytes, Relaxed);
         }
@@ -82,6 +96,9 @@ impl Claim {
 
 impl Drop for Claim {
     fn drop(&mut self) {
+        if let Some(quota) = &self.quota {
+            quota.claimed.fetch_sub(self.bytes, Relaxed);
+        }
         if let Some(share) = &self.share {
             share.claimed.fetch_sub(self.bytes, Relaxed);
         }

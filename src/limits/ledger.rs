@@ -12,6 +12,19 @@ pub(super) struct Ledger {
     pub aside: AtomicU64,
 }
 
+/// What the claims hold that share a fixed part of the memory for arenas, whatever others hold.
+#[derive(Debug)]
+pub(super) struct Quota {
+    pub claimed: AtomicU64,
+    pub percent: AtomicU64,
+}
+
+impl Quota {
+    pub fn allows(&self, bytes: u64, for_arenas: u64) -> bool {
+        self.claimed.load(Relaxed) + bytes <= for_arenas / 100 * self.percent.load(Relaxed)
+    }
+}
+
 /// What the claims of one engine hold, where several engines share a limit.
 ///
 /// An engine may hold at most some percentage of what is still free (Choudhury and Hahne's dynamic

@@ -6,6 +6,9 @@ use crate::search::Search;
 /// More threads than this would only repeat each other.
 pub(super) const MOST_THREADS: usize = 64;
 
+/// The threads of one search meet at one lock, which more than this would only wait for.
+pub(super) const MOST_TEAM_THREADS: usize = 256;
+
 /// A part of the planner that a run may or may not have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Component {
@@ -73,7 +76,7 @@ impl<'a> Applicability<'a> {
     }
 
     /// Whether the portfolio runs. Options that name a strategy ask for that strategy alone.
-    pub(super) fn has_portfolio(self) -> bool {
+    pub fn has_portfolio(self) -> bool {
         self.why_absent(Component::Portfolio).is_none()
     }
 
@@ -107,10 +110,11 @@ impl<'a> Applicability<'a> {
             check("--domains".into(), self.why_absent(Component::Lifted));
         }
         if *threads > 1 {
-            check("--threads".into(), self.why_absent(Component::Others));
+            check("--threads".into(), self.why_one_thread());
         }
-        if *threads > MOST_THREADS && self.has_portfolio() {
-            check(format!("--threads above {MOST_THREADS}"), Some("no more are started".into()));
+        let most = if self.has_portfolio() { MOST_THREADS } else { MOST_TEAM_THREADS };
+        if *threads > most && self.why_one_thread().is_none() {
+            check(format!("--threads above {most}"), Some("no more are started".into()));
         }
         let is_random = flaws.as_ref().is_some_and(|flaws| flaws.is_random())
             || SEEDED.iter().any(|&part| self.why_absent(part).is_none());
@@ -124,6 +128,16 @@ impl<'a> Applicability<'a> {
             check("--max-stored".into(), Some(format!("--search {search} stores no plans")));
         }
         warnings
+    }
+
+    fn why_one_thread(self) -> Option<String> {
+        if self.has_portfolio() {
+            return self.why_absent(Component::Others);
+        }
+        let Options { trace, tree_trace, .. } = self.options;
+        let watcher = (self.lifted_alone.or(trace.as_ref().map(|_| "--trace")))
+            .or(tree_trace.as_ref().map(|_| "--trace-file"));
+        watcher.map(|watcher| format!("{watcher} follows one thread"))
     }
 
     /// Why switching a technique on or off changes nothing, or `None` if it changes something.
@@ -192,6 +206,8 @@ impl<'a> Applicability<'a> {
             (delay_separation.is_some(), "--delay-separation"),
             (trace.is_some(), "--trace"),
             (self.options.tree_trace.is_some(), "--trace-file"),
+            (self.options.checkpoint.is_some(), "--checkpoint"),
+            (self.options.shard.is_some(), "--shard"),
         ];
         let cause = causes.iter().find(|(applies, _)| *applies).map(|&(_, flag)| flag);
         self.lifted_alone.or(cause).map(|cause| format!("{cause} runs the paper's planner alone"))

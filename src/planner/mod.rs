@@ -1,5 +1,6 @@
 //! Presets and portfolios: joins the planner's parts behind the public API.
 
+mod alone;
 mod applicability;
 mod options;
 mod outcome;
@@ -10,11 +11,12 @@ mod tiny_capacities;
 
 pub(crate) use applicability::Applicability;
 pub use options::{Options, Preset, Technique};
+pub(crate) use outcome::LongFacts;
 pub use outcome::{Error, Outcome, Status};
 
 use crate::deorder::{Reordering, deorder, deorder_schedule};
 use crate::engine::{
-    Answer, BestPlan, Board, FoundBy, Limit, NoSearch, Objective, Proof, Retirement, Stats,
+    Answer, BestPlan, Board, FoundBy, Limit, NoSearch, Objective, Proof, Retirement,
 };
 use crate::lifted::{self, Lifted};
 use crate::limits::{Budget, Stop, default_memory_limit, peak_resident_bytes};
@@ -74,8 +76,7 @@ pub(crate) fn solve_within(
     } else if applicability.has_portfolio() {
         portfolio::solve(task, options, budget, &board, conclude)?
     } else {
-        let (answer, stats) = search_lifted(task, options, budget);
-        Outcome { stats, ..conclude(answer)? }
+        alone::solve(task, options, budget, conclude)?
     };
     outcome.stats.total_seconds = started.elapsed().as_secs_f64();
     outcome.stats.peak_memory_bytes = peak_resident_bytes();
@@ -147,21 +148,6 @@ fn check(
         Answer::Paused | Answer::Proof(_) | Answer::Retired(_) => return Ok(Ok(())),
     };
     board.offer(task, &plan, found_by, budget)
-}
-
-/// Runs the paper's planner alone.
-fn search_lifted(
-    task: &Task,
-    options: &Options,
-    budget: &Budget,
-) -> (Result<Answer, Limit>, Stats) {
-    match (Lifted::new(task, options.lifted(budget)), &options.trace) {
-        (Ok(lifted), prose) if let Some(sink) = &options.tree_trace => lifted
-            .follow(&mut lifted::TreeTracer::new(sink, prose.as_ref().map(|it| it.observer()))),
-        (Ok(lifted), Some(trace)) => lifted.search(&mut trace.observer()),
-        (Ok(lifted), None) => lifted.search(&mut ()),
-        (Err(no_search), _) => (no_search.answer(), Stats::default()),
-    }
 }
 
 /// Where the ground task shows that a goal is out of reach, parameter domains can often name it.

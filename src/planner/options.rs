@@ -5,6 +5,7 @@ use crate::lifted::Trace;
 use crate::lifted::strategy::{FlawStrategy, RankExpression};
 use crate::limits::Cancel;
 use crate::named;
+use crate::search::long::{CheckpointSettings, Shard};
 use crate::search::{Progress, Search};
 use crate::solution::Plan;
 use crate::task::Time;
@@ -160,7 +161,8 @@ pub struct Options {
     /// Go on after the first plan until a limit, a cancellation or a proof that no plan is better.
     /// Otherwise looking for a better plan gets a bounded share of the work.
     pub anytime: bool,
-    /// How many strategies of a portfolio run side by side. With one, a search is deterministic.
+    /// How many strategies of a portfolio run side by side, or how many threads share the search of
+    /// the paper's planner when it runs alone. With one, a search is deterministic.
     pub threads: usize,
     /// The seed of random choices.
     pub seed: u64,
@@ -174,6 +176,10 @@ pub struct Options {
     pub(crate) trace: Option<Trace>,
     /// Gets the search tree as JSON lines.
     pub(crate) tree_trace: Option<Trace>,
+    /// Checkpoints and shards are the command's alone. They must know a search again by its task and
+    /// strategy, and a caller's closures cannot be compared.
+    pub(crate) checkpoint: Option<CheckpointSettings>,
+    pub(crate) shard: Option<Shard>,
     /// The process ends right after the search, so its memory need not be freed.
     pub(crate) is_last_act: bool,
 }
@@ -202,6 +208,8 @@ impl Default for Options {
             listener: None,
             trace: None,
             tree_trace: None,
+            checkpoint: None,
+            shard: None,
             is_last_act: false,
         }
     }

@@ -2,6 +2,7 @@
 
 use crate::engine::{FoundBy, Limit, Stats};
 use crate::limits::Stop;
+use crate::search::long::{Spent, Subject};
 use crate::solution::Plan;
 use crate::task::{NeedsAxioms, Task};
 use std::fmt;
@@ -25,6 +26,7 @@ pub struct Outcome {
     pub reason: Option<String>,
     /// What the search did.
     pub stats: Stats,
+    pub(crate) long: LongFacts,
 }
 
 impl Outcome {
@@ -38,8 +40,23 @@ impl Outcome {
             bound: None,
             reason: None,
             stats: Stats::default(),
+            long: LongFacts::default(),
         }
     }
+}
+
+/// What only a search with threads, a checkpoint or shards has to tell.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct LongFacts {
+    /// Of a shard: what all shards of its search have in common.
+    pub subject: Option<Subject>,
+    pub top_digest: Option<u64>,
+    /// Whether the shard's part is known to hold no plan.
+    pub is_exhausted: bool,
+    /// What had been spent when the search went on from its checkpoint.
+    pub resumed: Option<Spent>,
+    /// How many threads there were, if memory had no room for all.
+    pub fewer_threads: Option<usize>,
 }
 
 /// How a search ended.
@@ -108,6 +125,14 @@ pub enum Error {
     /// An option has a value that cannot be used.
     #[error("{0}")]
     BadOption(String),
+    /// A checkpoint is damaged, or is of another search. Only the command has checkpoints.
+    #[doc(hidden)]
+    #[error("{0}")]
+    BadCheckpoint(String),
+    /// A checkpoint cannot be made.
+    #[doc(hidden)]
+    #[error("{0}")]
+    Unwritable(String),
     /// The validator rejected the plan that the search found, so it is withheld.
     #[error("the plan that was found is invalid, which is a fault in zpop: {0}")]
     InvalidPlan(String),

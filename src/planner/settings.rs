@@ -28,6 +28,7 @@ impl Options {
             seed: self.seed,
             search: self.tree_search(budget),
             plan_limit: self.plan_limit(),
+            shard: self.shard,
             frees_memory: !self.is_last_act,
         }
     }

@@ -6,70 +6,90 @@ use std::convert::Infallible;
 use super::best_first::BestFirst;
 use super::contour::Contour;
 use super::cursor::Cursor;
-use super::frontier::Frontier;
+use super::log::Log;
 use super::node::TreeNodeId;
 use super::threshold::Threshold;
-use super::tree::Tree;
 use super::{Halt, Rank, Space};
-use crate::limits::Stop;
 
 /// The tie of a leaf that has been searched below. It follows the untouched leaves of its value.
 const SEARCHED: u32 = u32::MAX;
 
+/// The rank of a leaf below which all that is left has this value or more.
+pub(super) fn searched_up_to(value: u32) -> Rank {
+    Rank { value, tie: SEARCHED }
+}
+
+/// That value, if the leaf has been searched below.
+pub(super) fn searched_below(leaf: Rank) -> Option<u32> {
+    (leaf.tie == SEARCHED).then_some(leaf.value)
+}
+
 /// The tree no longer grows. An iteration searches below each leaf that is within the threshold,
 /// best first, and puts it back with the lowest value that was cut off there.
 pub(super) struct Frozen<S: Space> {
-    tree: Tree<S>,
-    frontier: Frontier,
-    contour: Contour<S::Move>,
-    threshold: Threshold,
+    pub stored: BestFirst<S>,
+    pub contour: Contour<S::Move>,
+    pub threshold: Threshold,
     /// The leaf that is being searched below.
-    leaf: Option<TreeNodeId>,
+    pub leaf: Option<TreeNodeId>,
 }
 
 impl<S: Space> Frozen<S> {
-    /// Takes over from a search that could not store the children of `leaf`.
+    /// Takes over from a search that could not store the children of `leaf`. Its frontier must have
+    /// room for that leaf.
     pub fn new(
-        BestFirst { tree, frontier, .. }: BestFirst<S>,
+        mut stored: BestFirst<S>,
         leaf: TreeNodeId,
         newest_first: bool,
         cursor: &mut Cursor<S>,
-    ) -> Result<Self, Stop> {
-        let (contour, threshold) = (Contour::new(newest_first), Threshold::new(cursor.level));
-        let mut frozen = Self { tree, frontier, contour, threshold, leaf: None };
+        log: &mut impl Log<S::Move>,
+    ) -> Self {
+        (stored.in_hand, stored.is_full) = (None, false);
+        log.popped(leaf);
         if let Some(least) = cursor.children.live.iter().map(|(rank, _)| rank.value).min() {
-            frozen.put_back(leaf, least)?;
+            stored.queue(leaf, searched_up_to(least), log);
         }
         cursor.statistics.iterations += 1;
-        Ok(frozen)
+        let (contour, threshold) = (Contour::new(newest_first), Threshold::new(cursor.level));
+        Self { stored, contour, threshold, leaf: None }
     }
 
-    pub fn run(&mut self, cursor: &mut Cursor<S>) -> Result<Infallible, Halt> {
+    pub fn run<L: Log<S::Move>>(
+        &mut self,
+        cursor: &mut Cursor<S>,
+        log: &mut L,
+    ) -> Result<Infallible, Halt> {
         loop {
             if let Some(leaf) = self.leaf {
-                if let Some(backed_up) = self.contour.finish(&mut self.threshold, cursor)? {
-                    self.put_back(leaf, backed_up)?;
+                if let Some(backed_up) = self.search_below::<L>(leaf, cursor)? {
+                    self.stored.frontier.reserve(1)?;
+                    self.stored.queue(leaf, searched_up_to(backed_up), log);
                 }
                 self.leaf = None;
             }
-            let best = self.frontier.best().ok_or_else(|| cursor.out_of_nodes())?;
+            let best = self.stored.frontier.best().ok_or_else(|| cursor.out_of_nodes())?;
             cursor.proceed()?;
             if best.value > self.threshold.value() {
                 self.threshold.raise(best.value);
                 cursor.statistics.iterations += 1;
             }
-            let leaf = self.frontier.pop(&mut self.tree.nodes);
-            if self.tree.visit(leaf, cursor)? {
-                self.leaf = Some(leaf);
-                let searched_below = (best.tie == SEARCHED).then_some(best.value);
-                self.contour.begin(searched_below, &mut self.threshold, cursor)?;
-            }
+            self.leaf = Some(self.stored.pop(log));
+            self.contour.prepare(searched_below(best));
         }
     }
 
-    fn put_back(&mut self, leaf: TreeNodeId, value: u32) -> Result<(), Stop> {
-        self.frontier.reserve(1)?;
-        self.frontier.push(Rank { value, tie: SEARCHED }, leaf, &mut self.tree.nodes);
-        Ok(())
+    #[inline]
+    fn search_below<L: Log<S::Move>>(
+        &mut self,
+        leaf: TreeNodeId,
+        cursor: &mut Cursor<S>,
+    ) -> Result<Option<u32>, Halt> {
+        if !self.contour.has_begun {
+            if !self.stored.tree.visit(leaf, cursor)? {
+                return Ok(None);
+            }
+            self.contour.begin(&mut self.threshold, cursor)?;
+        }
+        self.contour.finish::<S, L>(&mut self.threshold, cursor)
     }
 }

@@ -15,9 +15,9 @@ pub(super) struct Cursor<S: Space> {
     /// Pause once this many nodes have been generated.
     pub pause_at: u64,
     pub poller: Poller,
-    reporter: Option<Reporter>,
+    pub reporter: Option<Reporter>,
     /// Whether a node has been left out that was not a dead end.
-    has_passed_over: bool,
+    pub has_passed_over: bool,
 }
 
 impl<S: Space> Cursor<S> {
@@ -77,6 +77,24 @@ impl<S: Space> Cursor<S> {
         self.statistics.generated += count;
         self.statistics.regenerated += if again { count } else { 0 };
         Ok(())
+    }
+
+    /// The counts without the last expansion, for a search that will make it again.
+    pub fn statistics_before_expansion(&self) -> Statistics {
+        let children = self.children.live.len() as u64 + u64::from(self.children.dead);
+        let Statistics { generated, explored, .. } = self.statistics;
+        Statistics { generated: generated - children, explored: explored - 1, ..self.statistics }
+    }
+
+    /// Goes down along moves, and says whether each could be made.
+    pub fn follow(&mut self, path: &[S::Move]) -> Result<bool, Stop> {
+        for &edge in path {
+            self.keep_limits()?;
+            if !self.enter(edge)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// Puts the children in the order of a stack, with the one to take first at the end.

@@ -3,6 +3,8 @@
 //! A [`Space`] holds one node in full and moves along the edges of its tree. A [`Searcher`] steers
 //! it through a `Cursor`, which counts and keeps the limits, by one of four algorithms. Those that
 //! remember the tree keep it in an `Arena`, with its leaves in a `Frontier`.
+//!
+//! [`long`] gives those searches threads, checkpoints and shards.
 
 mod arena;
 mod best_first;
@@ -13,6 +15,8 @@ mod cursor;
 mod frontier;
 mod heap;
 mod ida;
+mod log;
+pub(crate) mod long;
 mod node;
 mod outcome;
 mod progress;

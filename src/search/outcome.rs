@@ -1,5 +1,7 @@
 //! Why a search returns, and what it has done by then.
 
+use serde::{Deserialize, Serialize};
+
 use crate::limits::Stop;
 
 /// Why a search has returned.
@@ -22,7 +24,7 @@ impl From<Stop> for Halt {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
 pub(crate) struct Statistics {
     /// The root and every child, dead or alive, each time that it is made.
     pub generated: u64,

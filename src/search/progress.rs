@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
 
 use super::Statistics;
 
@@ -18,6 +19,11 @@ struct Counters {
     linear_space: AtomicBool,
     best: SharedValue,
     bound: SharedValue,
+    share_done: SharedValue,
+    seconds_for_next: SharedValue,
+    /// The plans that had been generated when the search was resumed.
+    resumed_at: AtomicU64,
+    has_work_to_save: AtomicBool,
 }
 
 /// An `Option<f64>`. It holds the complement of the bits, so that 0, which no number has, is `None`.
@@ -67,6 +73,40 @@ impl Progress {
 
     pub(crate) fn set_bound(&self, value: f64) {
         self.0.bound.set(Some(value));
+    }
+
+    /// An estimate of the share that is done, from 0 to 1, of the plans within the current threshold
+    /// or rank. Only the paper's planner gives one, when it runs alone and has run for a moment.
+    pub fn share_done(&self) -> Option<f64> {
+        self.0.share_done.get()
+    }
+
+    /// An estimate of how long the threshold or rank after the current one will take, once earlier
+    /// ones have shown how the work grows.
+    pub fn time_for_next(&self) -> Option<Duration> {
+        Duration::try_from_secs_f64(self.0.seconds_for_next.get()?).ok()
+    }
+
+    pub(super) fn set_estimates(&self, share_done: Option<f64>, seconds_for_next: Option<f64>) {
+        self.0.share_done.set(share_done);
+        self.0.seconds_for_next.set(seconds_for_next);
+    }
+
+    pub(crate) fn resumed_at(&self) -> u64 {
+        self.0.resumed_at.load(Relaxed)
+    }
+
+    pub(super) fn set_resumed_at(&self, generated: u64) {
+        self.0.resumed_at.store(generated, Relaxed);
+    }
+
+    /// Whether the search will write a checkpoint when it is told to stop, and needs time for that.
+    pub(crate) fn has_work_to_save(&self) -> bool {
+        self.0.has_work_to_save.load(Relaxed)
+    }
+
+    pub(super) fn set_has_work_to_save(&self, has_work: bool) {
+        self.0.has_work_to_save.store(has_work, Relaxed);
     }
 
     /// Whether the search works in linear space, so that [`Self::rank`] is a threshold.

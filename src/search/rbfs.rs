@@ -2,11 +2,14 @@
 
 use std::convert::Infallible;
 
+use serde::{Deserialize, Serialize};
+
+use super::contour::{Contour, Waiting};
 use super::cursor::Cursor;
 use super::{Halt, Space};
 
 /// A child of a node on the path.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Deserialize, Serialize)]
 struct Sibling<Move> {
     edge: Move,
     /// Its own value.
@@ -17,7 +20,7 @@ struct Sibling<Move> {
 }
 
 /// One call of the recursion: a node on the path.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Deserialize, Serialize)]
 struct Call {
     /// Where its children begin among the siblings. They are sorted, with the best at the end.
     first: usize,
@@ -25,18 +28,51 @@ struct Call {
     bound: u32,
 }
 
-pub(super) struct Rbfs<S: Space> {
+#[derive(Clone, Deserialize, Serialize)]
+pub(super) struct Rbfs<Move> {
     calls: Vec<Call>,
-    siblings: Vec<Sibling<S::Move>>,
+    siblings: Vec<Sibling<Move>>,
     newest_first: bool,
 }
 
-impl<S: Space> Rbfs<S> {
+impl<Move: Copy> Rbfs<Move> {
     pub fn new(newest_first: bool) -> Self {
         Self { calls: Vec::new(), siblings: Vec::new(), newest_first }
     }
 
-    pub fn run(&mut self, cursor: &mut Cursor<S>) -> Result<Infallible, Halt> {
+    /// The moves from the root to the node of the last call.
+    pub fn path(&self) -> Vec<Move> {
+        self.calls.iter().skip(1).map(|call| self.siblings[call.first - 1].edge).collect()
+    }
+
+    /// The move from there to the node that is expanded next, or that was found to be a solution.
+    pub fn next_move(&self) -> Option<Move> {
+        self.siblings.last().map(|best| best.edge)
+    }
+
+    /// What is left to do, as a depth-first search from the root. Between two rises of its level,
+    /// RBFS expands the nodes that such a search does with the level as its threshold.
+    pub fn to_contour(&self, level: u32) -> Contour<Move> {
+        let mut contour = Contour::new(self.newest_first);
+        contour.prepare(Some(level));
+        (contour.path, contour.has_begun) = (self.path(), !self.calls.is_empty());
+        for (depth, call) in self.calls.iter().enumerate() {
+            // The last sibling of each call but the deepest is on the path.
+            let end = self.calls.get(depth + 1).map_or(self.siblings.len(), |next| next.first - 1);
+            contour.stack.extend(self.siblings[call.first..end].iter().map(|sibling| Waiting {
+                edge: sibling.edge,
+                value: sibling.stored,
+                parent_depth: depth as u32,
+                again: sibling.stored > sibling.value,
+            }));
+        }
+        contour
+    }
+
+    pub fn run<S: Space<Move = Move>>(
+        &mut self,
+        cursor: &mut Cursor<S>,
+    ) -> Result<Infallible, Halt> {
         if self.calls.is_empty() {
             cursor.proceed()?;
             cursor.level = cursor.space.rank().value;
@@ -66,7 +102,7 @@ impl<S: Space> Rbfs<S> {
 
     /// Expands the node at the cursor. If it was expanded before, its children inherit its value.
     #[inline]
-    fn expand(
+    fn expand<S: Space<Move = Move>>(
         &mut self,
         inherited: Option<u32>,
         bound: u32,
@@ -88,7 +124,7 @@ impl<S: Space> Rbfs<S> {
     /// Leaves the node at the cursor, whose children begin at `first`. It takes the value of the
     /// best of them, or is forgotten if it has none.
     #[inline]
-    fn back_up(&mut self, first: usize, cursor: &mut Cursor<S>) {
+    fn back_up<S: Space>(&mut self, first: usize, cursor: &mut Cursor<S>) {
         let backed_up = self.siblings[first..].last().map(|best| best.stored);
         self.siblings.truncate(first);
         self.calls.pop();

@@ -47,6 +47,27 @@ pub(crate) struct Settings {
     pub progress: Option<Progress>,
     /// The rank value that [`Progress`] shows as 1.
     pub rank_scale: f64,
+    /// `None` lets nodes and records take memory as they come.
+    pub quotas: Option<Quotas>,
+}
+
+/// Fixed parts of the memory for nodes and for records. Records are a cache, which a resumed search
+/// has lost. With quotas that does not move the plan at which the nodes are full.
+#[derive(Clone, Debug)]
+pub(crate) struct Quotas {
+    pub nodes: Budget,
+    pub records: Budget,
+}
+
+impl Quotas {
+    const PERCENT_FOR_NODES: u64 = 67;
+
+    pub fn new(budget: &Budget) -> Self {
+        Self {
+            nodes: budget.with_quota(Self::PERCENT_FOR_NODES),
+            records: budget.with_quota(100 - Self::PERCENT_FOR_NODES),
+        }
+    }
 }
 
 impl Default for Settings {
@@ -58,6 +79,7 @@ impl Default for Settings {
             max_stored: None,
             progress: None,
             rank_scale: 1.0,
+            quotas: None,
         }
     }
 }

@@ -9,7 +9,7 @@ use super::records::{RecordId, Records};
 use crate::limits::{Budget, Stop};
 
 /// The root has no move, so the nodes hold a stand-in for it.
-const ROOT: TreeNodeId = 0;
+pub(super) const ROOT: TreeNodeId = 0;
 
 /// Records may take this many bytes for each node stored.
 const RECORD_BYTES_A_NODE: usize = 24;
@@ -27,10 +27,10 @@ pub(super) struct Tree<S: Space> {
 }
 
 impl<S: Space> Tree<S> {
-    pub fn new(budget: &Budget) -> Self {
+    pub fn new(for_nodes: &Budget, for_records: &Budget) -> Self {
         Self {
-            nodes: Arena::new(budget, WhenSpent::Refuse),
-            records: Records::new(budget),
+            nodes: Arena::new(for_nodes, WhenSpent::Refuse),
+            records: Records::new(for_records),
             path: vec![(ROOT, NONE)],
         }
     }
@@ -51,6 +51,16 @@ impl<S: Space> Tree<S> {
     #[inline]
     pub fn add_sibling(&mut self, of: TreeNodeId, edge: S::Move) -> TreeNodeId {
         self.nodes.push(TreeNode { link: NONE, edge, ..self.nodes[of] })
+    }
+
+    /// Stores a child of any node. Room must have been reserved.
+    #[inline]
+    pub fn add_below(&mut self, parent: TreeNodeId, edge: S::Move) -> TreeNodeId {
+        let child = TreeNode { parent, depth: 0, link: NONE, edge };
+        if self.nodes.len() == ROOT {
+            self.nodes.push(child);
+        }
+        self.nodes.push(TreeNode { depth: self.nodes[parent].depth + 1, ..child })
     }
 
     /// Moves the cursor to a leaf, by way of the ancestor that they share. The answer is `false`

@@ -12,6 +12,8 @@ mod every_order;
 mod every_schedule;
 #[cfg(feature = "cli")]
 mod idle_options;
+#[cfg(all(unix, feature = "cli"))]
+mod long;
 mod numeric_model;
 #[cfg(all(unix, feature = "cli"))]
 mod process;

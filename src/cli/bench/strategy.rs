@@ -19,6 +19,7 @@ pub(super) fn check_options(options: &[String]) -> Result<(Demands, Vec<String>)
     let demands = Demands {
         time: args.limits.time_limit.unwrap_or(Duration::MAX),
         memory_bytes: args.limits.memory_limit.unwrap_or(0),
+        can_be_saved: args.can_be_saved(),
     };
     Ok((demands, args.warnings()))
 }

@@ -5,17 +5,20 @@ use super::files::{ReportFiles, protect_logs, protect_suite, read_logs};
 use super::strategy::check_options;
 use crate::cli::exit::{CommandError, Exit};
 use crate::cli::guard::Guard;
+use crate::cli::limits::duration;
 use crate::cli::{output, signals, stream};
 use crate::experiment::matrix::{
-    Event, Keeper, LatestRecords, Record, Results, RunLog, Runner, Shard, Suite, SuiteRun,
+    Event, Keeper, LatestRecords, Record, Results, RunCheckpoints, RunLog, Runner, Suite, SuiteRun,
     logs_beside,
 };
 use crate::experiment::report::{figures, printable};
 use crate::limits::machine;
+use crate::search::long::Shard;
 use indicatif::HumanBytes;
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 use std::{io, slice};
 
 #[derive(clap::Args)]
@@ -48,6 +51,15 @@ pub(super) struct SuiteArgs {
     /// Keep a folder for each run in this one, with its task, plan, record and output
     #[arg(long, value_name = "FOLDER", requires = "suite")]
     keep: Option<PathBuf>,
+
+    /// Save the runs of the paper's planner in this folder, so that one that is cut short goes on
+    /// where it was, with the time that it has left
+    #[arg(long, value_name = "FOLDER", requires = "suite")]
+    checkpoint: Option<PathBuf>,
+
+    /// How often to save them; a signal saves as well [default: 60s]
+    #[arg(long, value_name = "TIME", value_parser = duration, requires = "checkpoint")]
+    checkpoint_every: Option<Duration>,
 
     #[command(flatten)]
     choice: RunChoice,
@@ -86,6 +98,10 @@ pub(super) fn run(path: &Path, args: &SuiteArgs) -> Result<Exit, CommandError> {
     let mut runner =
         Runner::new(is_cancelled).map_err(|it| CommandError::new(Exit::Critical, it))?;
     runner.jobs = args.jobs.get();
+    runner.checkpoints = args
+        .checkpoint
+        .clone()
+        .map(|folder| RunCheckpoints { folder, every: args.checkpoint_every });
     runner.keeper = Keeper { plans: args.plans.clone(), runs: args.keep.clone() };
     let is_due = |run: &&SuiteRun| match (history.find(run), args.rerun) {
         (None, _) | (_, Some(Rerun::All)) => true,
@@ -103,10 +119,20 @@ pub(super) fn run(path: &Path, args: &SuiteArgs) -> Result<Exit, CommandError> {
     args.files.claim(&mut guard, Some(path))?;
     guard.claim_all(&[("--plans", &args.plans)])?;
     guard.claim_all(&[("--keep", &args.keep)])?;
+    guard.claim_all(&[("--checkpoint", &args.checkpoint)])?;
     let mut plan_files = due.iter().filter_map(|run| runner.keeper.plan_file(run));
     plan_files.try_for_each(|file| guard.claim("--plans", &file))?;
 
     signals::catch_stops();
+    if let Some(folder) = &args.checkpoint {
+        output::create_folder(folder)?;
+        let unsaved = due.iter().filter(|run| !run.demands().can_be_saved).count();
+        if unsaved > 0 {
+            stream::warn(format_args!(
+                "--checkpoint has no effect on {unsaved} runs: only the paper's planner can be saved"
+            ));
+        }
+    }
     args.plans.iter().chain(&args.keep).try_for_each(|folder| output::create_folder(folder))?;
     stream::note(format_args!(
         "bench: {} of {} runs to do; the log is {}",

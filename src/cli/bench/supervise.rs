@@ -26,7 +26,7 @@ pub(super) fn run(args: &SuperviseArgs) -> Result<Exit, CommandError> {
     signals::catch_stops();
     let mut command = Command::new(&args.command[0]);
     command.args(&args.command[1..]);
-    let limits = Demands { time: args.time, memory_bytes: args.memory_bytes };
+    let limits = Demands { time: args.time, memory_bytes: args.memory_bytes, can_be_saved: false };
     let report = || -> io::Result<()> {
         let seen = supervise(command, limits, || signals::stop().is_some())?;
         Ok(serde_json::to_writer(File::create_new(&args.report)?, &seen)?)

@@ -6,6 +6,7 @@
 
 mod answer;
 mod build;
+mod checkpoints;
 mod child;
 mod definitions;
 mod gather;
@@ -28,11 +29,11 @@ mod sweep;
 mod task;
 mod text;
 
+pub(crate) use checkpoints::RunCheckpoints;
 pub(crate) use keeper::Keeper;
 pub(crate) use log::{LatestRecords, RunLog, is_log, is_log_name, logs_beside};
 pub(crate) use outside::{SUPERVISE, supervise};
 pub(crate) use record::Record;
 pub(crate) use results::Results;
 pub(crate) use runner::{Event, Runner};
-pub(crate) use shard::Shard;
 pub(crate) use suite::{Demands, Suite, SuiteRun};

@@ -2,6 +2,7 @@
 
 use super::answer::{Made, NoRecord, RunAnswer};
 use super::build::hash_of;
+use super::checkpoints::RunCheckpoints;
 use super::child::{self, Patience};
 use super::keeper::Keeper;
 use super::log::RunLog;
@@ -23,6 +24,7 @@ const HEARTBEAT: Duration = Duration::from_millis(100);
 pub(crate) struct Runner {
     pub jobs: usize,
     pub keeper: Keeper,
+    pub checkpoints: Option<RunCheckpoints>,
     /// Once this says yes, the runs under way are killed and no more start.
     is_cancelled: fn() -> bool,
     program: PathBuf,
@@ -44,7 +46,15 @@ impl Runner {
         let program = env::current_exe()?;
         let build = format!("{}+{:08x}", env!("CARGO_PKG_VERSION"), hash_of(&program)?);
         let host = gethostname::gethostname().to_string_lossy().into_owned();
-        Ok(Self { jobs: 1, keeper: Keeper::default(), is_cancelled, program, host, build })
+        Ok(Self {
+            jobs: 1,
+            keeper: Keeper::default(),
+            checkpoints: None,
+            is_cancelled,
+            program,
+            host,
+            build,
+        })
     }
 
     /// Whether another build of the run's program than the one at hand made its record.
@@ -102,6 +112,7 @@ impl Runner {
                     };
                     if let Event::Logged(record) = &event {
                         log.append(record)?;
+                        self.checkpoints.iter().for_each(|it| it.remove(record));
                     }
                     observe(event);
                 }
@@ -141,14 +152,21 @@ impl Runner {
         if let Some(file) = self.keeper.plan_files(run).next() {
             command.arg("--plan-file").arg(file);
         }
-        let child = child::run(command, Patience::for_limit(run.demands().time), must_stop)?;
-        Ok(Made {
+        let earlier = self.checkpoints.as_ref().and_then(|it| it.add_to(&mut command, run));
+        let mut patience = Patience::for_limit(run.demands().time);
+        if earlier.is_some() {
+            // It saves its search before it ends.
+            patience.signal = libc::SIGTERM;
+        }
+        let child = child::run(command, patience, must_stop)?;
+        let made = Made {
             answer: RunAnswer::of_solve(&child)?,
             ending: child.ending,
             wall: child.wall,
             cpu: child.cpu,
             plan: None,
             outputs: vec![("result.json", child.stdout), ("stderr.txt", child.stderr.into())],
-        })
+        };
+        Ok(made.after(earlier.unwrap_or_default()))
     }
 }

@@ -1,14 +1,7 @@
 //! One of several equal shares of a suite's runs.
 
 use super::suite::SuiteRun;
-use std::str::FromStr;
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Shard {
-    /// Counts from one.
-    pub index: usize,
-    pub of: usize,
-}
+use crate::search::long::Shard;
 
 impl Shard {
     /// Runs are dealt out in the order of a hash, which is as good as shuffled, so that no
@@ -25,17 +18,5 @@ impl Shard {
         let mut hand: Vec<usize> = deck.into_iter().skip(self.index - 1).step_by(self.of).collect();
         hand.sort_unstable();
         hand.into_iter().map(|index| runs[index]).collect()
-    }
-}
-
-impl FromStr for Shard {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let numbers = text.split_once('/').and_then(|(i, n)| i.parse().ok().zip(n.parse().ok()));
-        match numbers {
-            Some((index, of)) if (1..=of).contains(&index) => Ok(Self { index, of }),
-            _ => Err("expected I/N with I from 1 to N, such as 2/8"),
-        }
     }
 }

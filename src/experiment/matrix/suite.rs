@@ -32,6 +32,8 @@ pub(super) struct Strategy {
 pub(crate) struct Demands {
     pub time: Duration,
     pub memory_bytes: u64,
+    /// Whether they run the paper's planner alone, which is what a checkpoint can save.
+    pub can_be_saved: bool,
 }
 
 /// One process of `zpop solve`, or of an outside planner.

@@ -37,6 +37,21 @@ pub(crate) enum Repair {
 #[repr(C, packed(4))]
 pub(crate) struct Refinement(u64);
 
+/// The bits are what a checkpoint keeps, so a change to them needs a new version of its format.
+impl From<Refinement> for u64 {
+    #[inline]
+    fn from(refinement: Refinement) -> Self {
+        refinement.0
+    }
+}
+
+impl From<u64> for Refinement {
+    #[inline]
+    fn from(bits: u64) -> Self {
+        Self(bits)
+    }
+}
+
 impl Refinement {
     const FLAW: BitField = BitField::lowest(FLAW_BITS);
     const DETAIL: BitField = Self::FLAW.then(STEP_BITS + EFFECT_BITS);

@@ -1,5 +1,6 @@
 //! The searches on trees that have nothing to do with planning.
 
+mod long;
 mod puzzle;
 mod random_tree;
 

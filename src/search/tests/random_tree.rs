@@ -50,7 +50,7 @@ impl RandomTree {
         }
     }
 
-    fn node(&self) -> RandomNode {
+    pub fn node(&self) -> RandomNode {
         self.path[self.path.len() - 1]
     }
 
