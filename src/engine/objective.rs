@@ -14,10 +14,12 @@ pub(crate) enum Objective {
 
 impl Objective {
     pub fn of(task: &Task) -> Self {
-        match task.numbers.as_ref().and_then(|numbers| numbers.metric.as_ref()) {
+        let numbers = task.numbers.as_ref().filter(|numbers| !numbers.metric_is_implied);
+        let has_metric = task.costs.as_ref().is_some_and(|costs| costs.is_metric);
+        match numbers.and_then(|numbers| numbers.metric.as_ref()) {
             Some(metric) if metric.is_maximized => Self::GreatestCost,
             Some(_) => Self::LeastCost,
-            None if task.has_time() || task.costs.is_some() => Self::LeastCost,
+            None if task.has_time() || has_metric => Self::LeastCost,
             None => Self::FewestSteps,
         }
     }

@@ -27,6 +27,10 @@ impl<T> Prepared<T> {
         self.0.get()?.as_ref()
     }
 
+    pub fn is_pending(&self) -> bool {
+        self.0.get().is_none()
+    }
+
     /// Whether the preparation has ended without a result.
     pub fn has_failed(&self) -> bool {
         self.0.get().is_some_and(Option::is_none)

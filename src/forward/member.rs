@@ -8,14 +8,10 @@ use super::strategy::{Configuration, SearchStrategy};
 use crate::engine::{Answer, Board, Engine, Limit, Retirement};
 use crate::ground::{ActionId, Simulator, eliminate_actions};
 use crate::limits::Stop;
-use crate::search::{Reporter, Search, Settings, Statistics};
+use crate::search::{Reporter, Search, Statistics};
 
 /// A search looks at the plan limit once in this many states.
 const STRIDE: u64 = 64;
-
-/// Where a search in linear space is asked for, this one starts again after so many states, and
-/// so takes constant space.
-const STATES_IN_LINEAR_SPACE: u64 = 50_000;
 
 /// With room for fewer states than this, starting again is of no use.
 const FEWEST_STATES: u32 = 200;
@@ -129,7 +125,7 @@ impl<S: StateSpace> Engine for ForwardMember<'_, S> {
 impl<S: StateSpace> ForwardMember<'_, S> {
     /// Searches until it has done so much work, or generated so many states.
     fn run(&mut self, work: u64, generated: u64) -> Result<SearchStatus, Stop> {
-        let most_states = self.most_states();
+        let most_states = self.settings.most_states();
         let search = match &mut self.search {
             Some(search) => search,
             unstarted => {
@@ -157,16 +153,6 @@ impl<S: StateSpace> ForwardMember<'_, S> {
         Ok(SearchStatus::Searching)
     }
 
-    fn most_states(&self) -> u64 {
-        let Settings { search, max_stored, .. } = self.settings.search;
-        let is_linear = matches!(search, Search::Rbfs | Search::Ida);
-        max_stored.unwrap_or(u64::MAX).min(if is_linear {
-            STATES_IN_LINEAR_SPACE
-        } else {
-            u64::MAX
-        })
-    }
-
     fn report(&mut self, before: Statistics) {
         self.board.count(before, self.statistics);
         let Some(search) = &self.search else { return };
@@ -182,7 +168,7 @@ impl<S: StateSpace> ForwardMember<'_, S> {
     fn can_start_again(&self) -> bool {
         let stored = self.search.as_ref().map_or(0, GreedySearch::stored);
         self.settings.search.search != Search::BestFirst
-            && (stored >= FEWEST_STATES || u64::from(stored) > self.most_states())
+            && (stored >= FEWEST_STATES || u64::from(stored) > self.settings.most_states())
     }
 
     /// Frees all that the search has stored. The next has another seed. Two in three keep the way

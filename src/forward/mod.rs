@@ -4,8 +4,9 @@
 //! [`strategy`]: some [`heuristics`] that give each state values, and some [`queues`] that order
 //! states by them and take turns. [`member`] runs that loop in a portfolio, starts it again when
 //! memory is spent, and shortens the sequence that it finds. [`numeric`] and [`temporal`] add what
-//! tasks with numbers and time need.
+//! tasks with numbers and time need. Once there is a plan, [`cheapest`] looks for a better one.
 
+mod cheapest;
 mod ground;
 mod heuristics;
 mod lifted;
@@ -20,6 +21,9 @@ mod space;
 mod strategy;
 mod temporal;
 
+pub(crate) use cheapest::{
+    CostAnalysis, CostedTask, Improver, exhaustive_member, improving_member,
+};
 pub(crate) use ground::{ForwardAnalysis, ForwardTask};
 pub(crate) use lifted::{LiftedConfiguration, lifted_member};
 pub(crate) use member::ground_member;

@@ -81,7 +81,8 @@ pub(crate) fn solve_within(
     outcome.stats.total_seconds = started.elapsed().as_secs_f64();
     outcome.stats.peak_memory_bytes = peak_resident_bytes();
     // Where a task has costs but no metric, the bound is one on steps, and not on a plan's cost.
-    let bounds_cost = board.objective != Objective::FewestSteps || task.costs.is_none();
+    let has_costs = task.costs.is_some() || task.numbers.iter().any(|it| it.metric_is_implied);
+    let bounds_cost = board.objective != Objective::FewestSteps || !has_costs;
     (outcome.optimal, outcome.bound) = (board.is_optimal(), board.bound().filter(|_| bounds_cost));
     if let Some(BestPlan { plan, found_by, .. }) = board.into_best() {
         (outcome.plan, outcome.found_by) = (Some(plan), Some(found_by));

@@ -33,6 +33,11 @@ impl<T: Copy> Arena<T> {
         self.len as u32
     }
 
+    /// Forgets all items, and keeps their memory.
+    pub fn clear(&mut self) {
+        self.len = 0;
+    }
+
     /// Makes room for `more` items.
     #[inline]
     pub fn reserve(&mut self, more: usize) -> Result<(), Stop> {

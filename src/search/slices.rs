@@ -22,12 +22,20 @@ impl SliceId {
 /// What an [`Arena`](super::Arena) is for single items. Slices never move, and are never freed alone.
 pub(crate) struct Slices<T> {
     pages: Vec<Vec<T>>,
+    /// Empty pages, to be used again.
+    spare: Vec<Vec<T>>,
     claim: Claim,
 }
 
 impl<T: Copy> Slices<T> {
     pub fn new(budget: &Budget) -> Self {
-        Self { pages: Vec::new(), claim: Claim::new(budget) }
+        Self { pages: Vec::new(), spare: Vec::new(), claim: Claim::new(budget) }
+    }
+
+    /// Forgets all slices, and keeps their memory.
+    pub fn clear(&mut self) {
+        self.pages.iter_mut().for_each(Vec::clear);
+        self.spare.append(&mut self.pages);
     }
 
     /// Stores some slices, end to end, as one.
@@ -61,7 +69,10 @@ impl<T: Copy> Slices<T> {
         if (self.pages.len() + 1) * PAGE > u32::MAX as usize || items > u32::MAX as usize {
             return Err(Stop::Memory);
         }
-        let page = self.claim.vec(items, self.pages.is_empty())?;
+        let page = match self.spare.iter().rposition(|page| page.capacity() >= items) {
+            Some(place) => self.spare.swap_remove(place),
+            None => self.claim.vec(items, self.pages.is_empty())?,
+        };
         self.pages.push(page);
         Ok(())
     }

@@ -3,6 +3,7 @@
 //! `ZPOP_SEEDS=1000..50000 cargo test --release --test properties` tries other and more tasks.
 //! A task that fails is shrunk, and printed as PDDL.
 
+mod costs;
 mod forward;
 mod generate;
 #[cfg(all(feature = "cli", target_os = "linux"))]

@@ -72,6 +72,11 @@ impl RandomTask {
         self.holds(&self.goal, state, Binding::default())
     }
 
+    /// Whether a condition on an action's parameters holds for these objects.
+    pub fn holds_for(&self, condition: &Formula, args: &[usize], state: &State) -> bool {
+        self.holds(condition, state, std::array::from_fn(|at| args.get(at).copied().unwrap_or(0)))
+    }
+
     /// Every action with every list of objects of the right types.
     pub fn steps(&self) -> Vec<Step> {
         let mut steps = Vec::new();

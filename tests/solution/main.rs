@@ -1,5 +1,7 @@
 //! Plans: reading, validating and drawing them, and the command line around them.
 
+#[cfg(all(unix, feature = "cli"))]
+mod better_plans;
 #[cfg(feature = "cli")]
 mod command;
 #[cfg(feature = "cli")]

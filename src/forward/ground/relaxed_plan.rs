@@ -99,6 +99,14 @@ impl RelaxedPlan {
         preferred[first..].iter().for_each(|action| self.actions.remove(action.index()));
     }
 
+    /// Puts its actions in place of those of a list, each once.
+    pub fn list_actions(&mut self, list: &mut Vec<ActionId>) {
+        list.clear();
+        let actions = self.subgoals.iter().map(|it| it.achiever.action);
+        list.extend(actions.filter(|action| !self.actions.put(action.index())));
+        list.iter().for_each(|action| self.actions.remove(action.index()));
+    }
+
     /// The literals that its actions are there for, cheapest first.
     pub fn subgoals(&mut self) -> impl Iterator<Item = u32> {
         self.subgoals.sort_by_key(|it| it.cost);

@@ -85,7 +85,7 @@ pub(crate) struct ForwardAnalysis {
     ground: Arc<GroundTask>,
     effort: Effort,
     /// By action: what it costs in the relaxed graph. If there are none, each costs 1.
-    pub(super) weights: Vec<u32>,
+    pub(in crate::forward) weights: Vec<u32>,
 }
 
 impl ForwardAnalysis {

@@ -56,9 +56,9 @@ impl RowNumbers {
 }
 
 /// A state has the atoms that actions change. The tables also have static and derived ones.
-pub(super) struct StateTables<'a> {
+pub(in crate::forward) struct StateTables<'a> {
     pub database: Database<'a>,
-    pub atoms: RowNumbers,
+    pub(super) atoms: RowNumbers,
     /// The state that the tables have.
     loaded: State,
     derivation: Derivation,

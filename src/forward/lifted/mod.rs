@@ -21,7 +21,7 @@ use crate::engine::{Board, Engine, NoSearch};
 use crate::limits::{Abandoned, Stop};
 use crate::task::Task;
 use relaxed_plan::LiftedFf;
-use states::LiftedStates;
+pub(super) use states::LiftedStates;
 
 /// The strategies for lifted tasks.
 #[derive(Clone, Copy, Debug)]
@@ -47,7 +47,7 @@ pub(crate) fn lifted_member<'a>(
 
 /// A search's meter gives up for want of room, or at the end of its allowance. Either way the search
 /// must start again.
-fn as_stop(abandoned: Abandoned) -> Stop {
+pub(super) fn as_stop(abandoned: Abandoned) -> Stop {
     match abandoned {
         Abandoned::Unfit => Stop::Memory,
         Abandoned::Stopped(stop) => stop,

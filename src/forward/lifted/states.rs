@@ -13,11 +13,11 @@ use crate::solution::CompleteStep;
 use crate::task::{Atom, ObjectId, Task, Term};
 use std::sync::Arc;
 
-pub(super) struct LiftedStates<'a> {
+pub(in crate::forward) struct LiftedStates<'a> {
     pub task: QueryTask<'a>,
     pub tables: StateTables<'a>,
     /// Their kinds are places in [`QueryTask::operators`].
-    pub actions: RowNumbers,
+    pub(super) actions: RowNumbers,
     /// Joins count their work here, and the search in `effort`.
     pub meter: WorkMeter,
     effort: Effort,
@@ -51,9 +51,12 @@ struct OperatorJoins {
 }
 
 impl OperatorJoins {
-    fn new(operator: &QueryOperator) -> Self {
+    fn new(operator: &QueryOperator, tells_all_apart: bool) -> Self {
         let QueryOperator { precondition, effects, .. } = operator;
-        let wanted = precondition.own(effects.iter().flat_map(QueryEffect::variables).collect());
+        let wanted = precondition.own(match tells_all_apart {
+            true => precondition.variables.iter().map(|it| it.0).collect(),
+            false => effects.iter().flat_map(QueryEffect::variables).collect(),
+        });
         let alternatives = precondition.alternatives();
         let trigger = |effect: &QueryEffect| {
             let join =
@@ -109,13 +112,18 @@ impl Goal {
 
 impl<'a> LiftedStates<'a> {
     pub fn new(task: &'a Task, budget: &Budget) -> Result<Self, Abandoned> {
+        Self::with(task, false, budget)
+    }
+
+    /// One that `keeps_costs` has all the atoms and actions that can make a difference to a cost.
+    pub fn with(task: &'a Task, keeps_costs: bool, budget: &Budget) -> Result<Self, Abandoned> {
         let mut meter = WorkMeter::for_search(budget);
-        let task = at_once(QueryTask::new(task, &mut meter))?;
+        let task = at_once(QueryTask::with(task, keeps_costs, &mut meter))?;
         let (mut tables, start) = StateTables::new(&task, &mut meter)?;
         let mut operators = Vec::new();
         for operator in &task.operators {
             meter.spend(200 + 60 * operator.precondition.atoms.len())?;
-            operators.push(OperatorJoins::new(operator));
+            operators.push(OperatorJoins::new(operator, keeps_costs));
         }
         Ok(Self {
             goal: Goal::new(&task, &mut tables.atoms, &mut meter)?,
@@ -211,7 +219,7 @@ impl<'a> LiftedStates<'a> {
 }
 
 impl LiftedStates<'_> {
-    pub(super) fn step(&self, action: ActionId) -> CompleteStep {
+    pub fn step(&self, action: ActionId) -> CompleteStep {
         let (operator, args) = self.actions.spell(action.index());
         CompleteStep { operator: self.task.operators[operator].id, args: args.to_vec() }
     }

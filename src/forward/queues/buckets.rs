@@ -6,7 +6,7 @@ use crate::search::{Arena, WhenSpent};
 
 /// A list that is not empty. It is a ring, known by its last link.
 #[derive(Clone, Copy)]
-pub(super) struct Bucket(u32);
+pub(in crate::forward) struct Bucket(u32);
 
 #[derive(Clone, Copy)]
 struct BucketLink {
@@ -14,11 +14,16 @@ struct BucketLink {
     next: u32,
 }
 
-pub(super) struct Buckets(Arena<BucketLink>);
+pub(in crate::forward) struct Buckets(Arena<BucketLink>);
 
 impl Buckets {
     pub fn new(budget: &Budget) -> Self {
         Self(Arena::new(budget, WhenSpent::Refuse))
+    }
+
+    /// Forgets all lists, and keeps their memory.
+    pub fn clear(&mut self) {
+        self.0.clear();
     }
 
     /// A new list of one state.

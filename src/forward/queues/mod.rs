@@ -6,6 +6,7 @@ mod greedy;
 mod softmin;
 
 pub(super) use alternation::Alternation;
+pub(super) use buckets::{Bucket, Buckets};
 pub(super) use greedy::Greedy;
 pub(super) use softmin::SoftminType;
 

@@ -250,17 +250,16 @@ impl Renumbering {
     }
 }
 
-/// Whether an earlier action does just the same, and costs no more. `twins` has the cheapest of each
-/// kind so far.
+/// Whether an earlier action does just the same, and costs no more. A dearer one is first made into
+/// this one, if it has room for the arguments. `twins` has the cheapest of each kind so far.
 fn is_needless_twin(
     action: usize,
-    actions: &Actions,
+    actions: &mut Actions,
     twins: &mut HashTable<u32>,
     task: &Task,
 ) -> bool {
-    let behaviour = actions.behaviour(action);
-    let hash = FxBuildHasher.hash_one(behaviour);
-    let is_twin = |&other: &u32| actions.behaviour(other as usize) == behaviour;
+    let hash = FxBuildHasher.hash_one(actions.behaviour(action));
+    let is_twin = |&other: &u32| actions.behaviour(other as usize) == actions.behaviour(action);
     let Some(twin) = twins.find_mut(hash, is_twin) else {
         twins.insert_unique(hash, action as u32, |_| unreachable!("there is room for all"));
         return false;
@@ -270,6 +269,13 @@ fn is_needless_twin(
     if let [Some(old), Some(new)] = costs
         && old <= new
     {
+        return true;
+    }
+    if costs.iter().all(Option::is_some) && old.args.len() == new.args.len() {
+        let (arity, new) = (new.args.len(), actions.records[action]);
+        let old = &mut actions.records[*twin as usize];
+        old.operator = new.operator;
+        actions.args.copy_within(new.args as usize..new.args as usize + arity, old.args as usize);
         return true;
     }
     if costs[1].is_some() {

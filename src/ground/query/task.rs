@@ -26,6 +26,15 @@ pub(crate) struct QueryTask<'a> {
 
 impl<'a> QueryTask<'a> {
     pub async fn new(task: &'a Task, meter: &mut WorkMeter) -> Result<Self, Abandoned> {
+        Self::with(task, false, meter).await
+    }
+
+    /// One that `is_whole` keeps what cannot matter to the goal, since that may matter to costs.
+    pub async fn with(
+        task: &'a Task,
+        is_whole: bool,
+        meter: &mut WorkMeter,
+    ) -> Result<Self, Abandoned> {
         if !task.placeholders.is_empty() {
             return Err(Abandoned::Unfit);
         }
@@ -53,7 +62,10 @@ impl<'a> QueryTask<'a> {
         }
         let (is_fluent, is_needed) = (vec![false; task.predicates.len()], Vec::new());
         let mut this = Self { task, operators, axioms, goal, is_fluent, is_needed, variable_count };
-        this.drop_needless();
+        match is_whole {
+            true => this.is_needed = vec![[true; 2]; task.predicates.len()],
+            false => this.drop_needless(),
+        }
         this.find_fluents();
         Ok(this)
     }

@@ -184,7 +184,7 @@ fn the_cheaper_of_two_actions_that_do_the_same_is_kept() {
         (:init (= (fare taxi) 9) (= (fare bus) 1) (= (fare cab) 5)) (:metric minimize (total-cost)))"])
     .unwrap();
     let ground = GroundTask::new(&task, u64::MAX, &Budget::default()).unwrap();
-    assert_eq!(Case { task, ground }.actions(), ["ride bus", "ride taxi"]);
+    assert_eq!(Case { task, ground }.actions(), ["ride bus"]);
 }
 
 /// The work of grounding a task with so many objects, each with the starting atoms of `start`.

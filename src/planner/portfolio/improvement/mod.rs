@@ -10,7 +10,8 @@ mod members;
 use super::context::Context;
 use super::members::Spent;
 use super::schedule::{Schedule, Turn};
-use crate::engine::{Answer, Limit, Retirement};
+use crate::engine::{Answer, Limit, Prepared, Retirement};
+use crate::forward::CostedTask;
 use crate::limits::Stop;
 use crate::planner::check;
 use crate::solution::Invalid;
@@ -30,6 +31,7 @@ const CHECKING_WORK: u64 = 2_000;
 pub(super) struct Improvement {
     /// The work that they may do together.
     allowance: OnceLock<u64>,
+    costed: Prepared<CostedTask>,
     /// What the validator said of the first plan of theirs that it rejected.
     pub fault: OnceLock<Invalid>,
 }
