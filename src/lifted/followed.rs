@@ -5,7 +5,7 @@
 //! leads to the plan, so it is kept for just as long as the search keeps that plan.
 
 use super::Observer;
-use super::plan::{BitFlip, Described, FlawId, PlanSize, Refinement};
+use super::plan::{BitFlip, Described, FlawId, Refinement, SizeStep};
 use super::space::PlanSpace;
 use super::strategy::FlawChoice;
 use crate::limits::Stop;
@@ -110,7 +110,7 @@ impl<'a, F: Follower> Followed<'a, F> {
 impl<F: Follower> Space for Followed<'_, F> {
     type Move = Labelled<F::Label>;
     type Change = BitFlip;
-    type Summary = (PlanSize, Self::Move);
+    type Summary = (SizeStep, Self::Move);
 
     fn rank(&mut self) -> Rank {
         self.space.rank()

@@ -22,6 +22,8 @@ pub(crate) struct LiftedSettings {
     pub delay_separation: Option<bool>,
     pub pruning: Pruning,
     pub seed: u64,
+    /// Whether a flaw is costed by building all its children, so that `costed` is the paper's count.
+    pub builds_children: bool,
     pub search: Settings,
     /// The number of plans generated at which a search that runs alone gives up.
     pub plan_limit: u64,
@@ -74,7 +76,8 @@ impl<'a> Lifted<'a> {
         wrap: impl FnOnce(PlanSpace<'s, O>) -> S,
     ) -> Result<Searcher<S>, NoSearch> {
         let LiftedSettings { rank, flaws, delay_separation, seed, search, .. } = &self.settings;
-        let selector = FlawSelector::new(flaws, *delay_separation, *seed);
+        let selector = FlawSelector::new(flaws, *delay_separation, *seed)
+            .building_children(self.settings.builds_children);
         let space = PlanSpace::new(self.first_plan()?, rank, selector, &search.budget, observer);
         Ok(Searcher::new(wrap(space), &self.search_settings()))
     }

@@ -1,16 +1,23 @@
 //! Lifted partial plans as a tree to search.
 
-use super::plan::{BitFlip, Described, PlanSize, Preview, Refinement, WorkingPlan};
-use super::strategy::{FlawChoice, FlawSelector, RankExpression, Ranker};
+use super::plan::{
+    BitFlip, Described, FlawId, PlanSize, Preview, Refinement, Repair, SizeStep, ThreatKind,
+    WorkingPlan,
+};
+use super::strategy::{FlawSelector, RankExpression, Ranker};
 use super::{Observer, SearchPhase};
 use crate::engine::{Answer, FoundBy, Limit, Proof, Retirement};
 use crate::limits::{Budget, Stop};
 use crate::search::long::PortableSpace;
 use crate::search::{Children, Expansion, Halt, NodeFailure, Rank, Skipped, Space};
 use crate::solution::CompletePlan;
+use std::ops::ControlFlow::{Break, Continue};
 
 /// A search checks its limits between plans. A plan with more children than this checks them too.
 const FEW_CHILDREN: usize = 64;
+
+/// Stands in for the rank of a child that has yet to be built. No plan ranks as high.
+const UNRANKED: Rank = Rank { value: u32::MAX, tie: 0 };
 
 pub(super) struct PlanSpace<'a, O> {
     plan: WorkingPlan<'a>,
@@ -21,7 +28,6 @@ pub(super) struct PlanSpace<'a, O> {
     scale: f64,
     budget: Budget,
     observer: &'a mut O,
-    refinements: Vec<Refinement>,
     solution: Option<CompletePlan>,
 }
 
@@ -44,7 +50,6 @@ impl<'a, O: Observer> PlanSpace<'a, O> {
             scale: rank.scale(),
             budget: budget.clone(),
             observer,
-            refinements: Vec::new(),
             solution: None,
         }
     }
@@ -87,30 +92,38 @@ impl<'a, O: Observer> PlanSpace<'a, O> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn rank_of(&self, size: PlanSize) -> Rank {
         let (value, tie) = self.ranker.rank(size, self.plan.described());
         Rank { value, tie }
     }
 
-    /// Most children are ranked without being built.
-    #[inline]
+    /// Most children are ranked without being built. `None` for one that is dead.
+    #[inline(always)]
+    fn foresee_rank(&self, parent_sum: u64, flaw: FlawId, repair: Repair) -> Option<Rank> {
+        let Ranker { needs_plan, counts_threats, .. } = self.ranker;
+        let change = match self.plan.preview(flaw, repair) {
+            Preview::Dead => return None,
+            Preview::Size(change) if !needs_plan => change,
+            Preview::SizeButThreats(change) if !(needs_plan | counts_threats) => change,
+            _ => return Some(UNRANKED),
+        };
+        let (size, plan) = (self.plan.size(), self.plan.described());
+        let (value, tie) = self.ranker.rank_of_child(parent_sum, size, change, plan);
+        Some(Rank { value, tie })
+    }
+
     fn rank_child(&mut self, refinement: Refinement) -> Result<Rank, NodeFailure> {
-        match self.plan.preview(refinement) {
-            Preview::Dead => Err(NodeFailure::DeadEnd),
-            Preview::Size(size) if !self.ranker.needs_plan => Ok(self.rank_of(size)),
-            Preview::SizeButThreats(size)
-                if !self.ranker.needs_plan && !self.ranker.counts_threats =>
-            {
-                Ok(self.rank_of(size))
-            }
-            _ => self.build(refinement).map(|()| {
-                self.observer.begin(SearchPhase::Refinement);
-                let rank = self.rank_of(self.plan.size());
-                self.plan.undo();
-                rank
-            }),
+        let sum = self.ranker.linear_sum(self.plan.size());
+        let foreseen = self.foresee_rank(sum, refinement.flaw(), refinement.repair());
+        if foreseen != Some(UNRANKED) {
+            return foreseen.ok_or(NodeFailure::DeadEnd);
         }
+        self.build(refinement)?;
+        self.observer.begin(SearchPhase::Refinement);
+        let rank = self.rank_of(self.plan.size());
+        self.plan.undo();
+        Ok(rank)
     }
 
     #[inline(always)]
@@ -118,17 +131,84 @@ impl<'a, O: Observer> PlanSpace<'a, O> {
         self.plan.refine_observed(refinement, || self.observer.begin(SearchPhase::ThreatDetection))
     }
 
-    #[inline]
-    fn list_refinements(&mut self, FlawChoice { flaw, kind, .. }: FlawChoice) {
-        self.refinements.clear();
-        self.plan.refinements_knowing(flaw, kind, |refinement| self.refinements.push(refinement));
+    /// Lists a flaw's children, and says whether each has its rank.
+    #[inline(never)]
+    fn list_children(
+        &self,
+        flaw: FlawId,
+        kind: Option<ThreatKind>,
+        children: &mut Children<Refinement>,
+    ) -> Result<bool, Stop> {
+        let mut are_ranked = Ok(!O::SEES_EVERY_PLAN);
+        let sum = self.ranker.linear_sum(self.plan.size());
+        _ = self.plan.repairs(
+            flaw,
+            kind,
+            #[inline(always)]
+            |repair| {
+                let foreseen = if O::SEES_EVERY_PLAN {
+                    Some(UNRANKED)
+                } else {
+                    self.foresee_rank(sum, flaw, repair)
+                };
+                let Some(rank) = foreseen else {
+                    children.dead += 1;
+                    return Continue(());
+                };
+                if let Err(stop) = self.budget.reserve(&mut children.live, 1) {
+                    are_ranked = Err(stop);
+                    return Break(());
+                }
+                if rank.value == UNRANKED.value {
+                    are_ranked = Ok(false);
+                }
+                children.live.push((rank, Refinement::new(flaw, repair)));
+                Continue(())
+            },
+        );
+        are_ranked
+    }
+
+    /// Drops the ways that force a threat, or turns a threat's resolutions round, if that is asked.
+    #[inline(never)]
+    fn arrange_children(&mut self, flaw: FlawId, live: &mut Vec<(Rank, Refinement)>) {
         if self.plan.looks_for_forced_threats()
-            && self.refinements.first().is_some_and(|&first| self.plan.is_establishment(first))
+            && live.first().is_some_and(|&(_, first)| self.plan.is_establishment(first))
         {
-            self.refinements.retain(|&it| self.plan.tick().is_ok() && self.plan.is_viable(it));
+            live.retain(|&(_, it)| self.plan.tick().is_ok() && self.plan.is_viable(it));
         } else if self.selector.promotes_first() && self.plan.is_threat(flaw) {
-            self.refinements.reverse();
+            live.reverse();
         }
+    }
+
+    /// Builds the children that have no rank yet, and shows each to the observer.
+    #[inline(never)]
+    fn rank_children(&mut self, children: &mut Children<Refinement>) -> Result<Expansion, Stop> {
+        let (mut expansion, mut kept) = (Expansion::AllChildren, 0);
+        for index in 0..children.live.len() {
+            let (rank, refinement) = children.live[index];
+            if index >= FEW_CHILDREN {
+                self.plan.tick()?;
+            }
+            let rank = if rank == UNRANKED { self.rank_child(refinement) } else { Ok(rank) };
+            match rank {
+                Ok(rank) => {
+                    children.live[kept] = (rank, refinement);
+                    kept += 1;
+                }
+                Err(NodeFailure::DeadEnd) => children.dead += 1,
+                Err(NodeFailure::NoRoom) => {
+                    // It does not count as generated, so the observer does not hear of it.
+                    expansion = Expansion::SomeChildren;
+                    continue;
+                }
+                Err(NodeFailure::Stopped(stop)) => return Err(stop),
+            }
+            let shown = || rank.ok().map(|rank| f64::from(rank.value) / self.scale);
+            self.observer.generated(self.plan.described(), refinement, shown);
+        }
+        children.live.truncate(kept);
+        Ok(expansion)
     }
 }
 
@@ -138,14 +218,14 @@ impl PortableSpace for PlanSpace<'_, ()> {
     }
 
     fn move_in(&mut self) {
-        (self.plan, self.refinements) = (self.plan.clone(), Vec::new());
+        self.plan = self.plan.clone();
     }
 }
 
 impl<O: Observer> Space for PlanSpace<'_, O> {
     type Move = Refinement;
     type Change = BitFlip;
-    type Summary = PlanSize;
+    type Summary = SizeStep;
 
     fn rank(&mut self) -> Rank {
         self.rank_of(self.plan.size())
@@ -161,31 +241,15 @@ impl<O: Observer> Space for PlanSpace<'_, O> {
         let described = self.plan.described();
         let rank = || f64::from(self.ranker.rank(self.plan.size(), described).0) / scale;
         self.observer.chose(described, rank, choice);
-        self.list_refinements(choice);
+        let are_ranked = self.list_children(choice.flaw, choice.kind, children)?;
+        if self.plan.looks_for_forced_threats() || self.selector.promotes_first() {
+            self.arrange_children(choice.flaw, &mut children.live);
+        }
         self.plan.check_not_stopped()?;
-        self.budget.reserve(&mut children.live, self.refinements.len())?;
-        let mut expansion = match self.plan.has_unlisted_repairs(choice.flaw) {
-            true => Expansion::SomeChildren,
-            false => Expansion::AllChildren,
-        };
-        for index in 0..self.refinements.len() {
-            let refinement = self.refinements[index];
-            if index >= FEW_CHILDREN {
-                self.plan.tick()?;
-            }
-            let rank = self.rank_child(refinement);
-            match rank {
-                Ok(rank) => children.live.push((rank, refinement)),
-                Err(NodeFailure::DeadEnd) => children.dead += 1,
-                Err(NodeFailure::NoRoom) => {
-                    // It does not count as generated, so the observer does not hear of it.
-                    expansion = Expansion::SomeChildren;
-                    continue;
-                }
-                Err(NodeFailure::Stopped(stop)) => return Err(stop),
-            }
-            let shown = || rank.ok().map(|rank| f64::from(rank.value) / scale);
-            self.observer.generated(self.plan.described(), refinement, shown);
+        let mut expansion =
+            if are_ranked { Expansion::AllChildren } else { self.rank_children(children)? };
+        if self.plan.has_unlisted_repairs(choice.flaw) {
+            expansion = Expansion::SomeChildren;
         }
         self.observer.begin(SearchPhase::Frontier);
         Ok(expansion)
@@ -198,7 +262,7 @@ impl<O: Observer> Space for PlanSpace<'_, O> {
         let built = self.build(refinement);
         if built.is_ok() {
             self.observer.begin(SearchPhase::FlawSelection);
-            self.selector.meet_flaws(&mut self.plan, parent.flaws);
+            self.selector.meet_child(&mut self.plan, refinement, parent.flaws);
             self.observer.entered(parent);
         }
         self.observer.begin(SearchPhase::Frontier);
@@ -213,12 +277,12 @@ impl<O: Observer> Space for PlanSpace<'_, O> {
     }
 
     #[inline]
-    fn record(&self) -> Option<(PlanSize, &[BitFlip])> {
-        Some((self.plan.size(), self.plan.changes()))
+    fn record(&self) -> Option<(SizeStep, &[BitFlip])> {
+        Some((self.plan.size_step()?, self.plan.changes()))
     }
 
     #[inline]
-    fn reenter(&mut self, size: &PlanSize, changes: &[BitFlip]) {
+    fn reenter(&mut self, size: &SizeStep, changes: &[BitFlip]) {
         self.observer.begin(SearchPhase::Travel);
         self.plan.redo(size, changes);
         self.observer.begin(SearchPhase::Frontier);

@@ -7,6 +7,8 @@ mod outcome;
 mod portfolio;
 mod settings;
 #[cfg(test)]
+mod shortcuts;
+#[cfg(test)]
 mod tiny_capacities;
 
 pub(crate) use applicability::Applicability;

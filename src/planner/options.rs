@@ -182,6 +182,8 @@ pub struct Options {
     pub(crate) shard: Option<Shard>,
     /// The process ends right after the search, so its memory need not be freed.
     pub(crate) is_last_act: bool,
+    /// Costs a flaw by building all its children, so that `costed` is the paper's count.
+    pub(crate) builds_children: bool,
 }
 
 impl Default for Options {
@@ -211,6 +213,7 @@ impl Default for Options {
             checkpoint: None,
             shard: None,
             is_last_act: false,
+            builds_children: false,
         }
     }
 }

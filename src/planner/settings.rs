@@ -26,6 +26,7 @@ impl Options {
                 singletons: self.uses(Technique::Singletons, false),
             },
             seed: self.seed,
+            builds_children: self.builds_children,
             search: self.tree_search(budget),
             plan_limit: self.plan_limit(),
             shard: self.shard,

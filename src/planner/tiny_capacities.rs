@@ -23,6 +23,10 @@ static TASKS: LazyLock<Vec<(Task, bool)>> = LazyLock::new(|| {
     (0..120).map(|seed| generate::generate(seed, false)).map(with_truth).collect()
 });
 
+pub(super) fn random_task(seed: u64) -> Task {
+    Task::parse(&[&generate::generate(seed, false).to_string()]).unwrap()
+}
+
 fn lifted(rng: &mut Rng) -> Options {
     let flaws = ["zlifo", "zlifo", "lifo", "zlifo-star", "lcfr", "qlcfr"];
     let rules = [Technique::ForcedThreats, Technique::StaticTables, Technique::Singletons];
@@ -46,7 +50,7 @@ fn backward(rng: &mut Rng) -> Options {
     Options { without, ..any_search(rng) }
 }
 
-fn any_search(rng: &mut Rng) -> Options {
+pub(super) fn any_search(rng: &mut Rng) -> Options {
     let search = *rng.choice(Search::ALL).unwrap();
     let max_stored = (search == Search::Bounded).then(|| rng.u64(..20));
     Options { search, max_stored, max_plans: Some(100), ..Options::default() }
@@ -70,7 +74,9 @@ fn outcomes(
     (0..).zip(&*TASKS).map(both).collect()
 }
 
-fn search_of(Outcome { status, plan, stats, .. }: &Outcome) -> impl PartialEq + std::fmt::Debug {
+pub(super) fn search_of(
+    Outcome { status, plan, stats, .. }: &Outcome,
+) -> impl PartialEq + std::fmt::Debug {
     (*status, stats.generated, stats.explored, plan.as_ref().map(|plan| plan.to_json()))
 }
 

@@ -153,6 +153,8 @@ impl<S: Space> BestFirst<S> {
             log.added_sibling(rank, edge);
             let child = self.tree.add_sibling(leaf, edge);
             self.frontier.push(rank, child, &mut self.tree.nodes);
+        } else {
+            self.tree.forget(leaf);
         }
         cursor.statistics.explored += 1;
         cursor.statistics.generated += u64::from(dead) + u64::from(live.is_some());

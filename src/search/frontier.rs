@@ -3,6 +3,7 @@
 use super::Rank;
 use super::arena::Arena;
 use super::heap::WhenSpent;
+use super::low_ranks::LowRanks;
 use super::node::{NONE, TreeNode, TreeNodeId};
 use crate::limits::{Budget, Stop};
 
@@ -17,11 +18,13 @@ struct RankBucket {
 
 /// Lowest rank first, and within a rank oldest or newest first.
 ///
-/// A bucket is a chain of nodes, and a heap orders the buckets. A table with a slot for each rank finds
-/// the bucket to add to. Ranks are usually few and close, so that each has one bucket, the heap is tiny,
-/// and the queue costs nothing beyond the nodes' links. When two ranks do share a slot, the one
-/// that comes back starts a new bucket, and the heap keeps the buckets of a rank in order.
+/// A bucket is a chain of nodes. Low ranks have one each, and a heap orders the others. A table with
+/// a slot for each rank finds the bucket to add to. Ranks are usually few and close, so that each has
+/// one bucket, the heap is tiny, and the queue costs nothing beyond the nodes' links. When two ranks
+/// do share a slot, the one that comes back starts a new bucket, and the heap keeps the buckets of a
+/// rank in order.
 pub(super) struct Frontier {
+    low: LowRanks,
     /// A binary heap. A bucket's `node` is its oldest.
     buckets: Arena<RankBucket>,
     /// The top of the heap is empty. It stays until the best is asked for, since the next bucket is
@@ -36,6 +39,7 @@ pub(super) struct Frontier {
 impl Frontier {
     pub fn new(budget: &Budget, newest_first: bool) -> Self {
         Self {
+            low: LowRanks::new(),
             buckets: Arena::new(budget, WhenSpent::Overdraw),
             top_is_spent: false,
             open: Box::new([RankBucket { rank: Rank::default(), node: NONE }; SLOTS]),
@@ -43,8 +47,19 @@ impl Frontier {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn best(&mut self) -> Option<Rank> {
+        if self.buckets.len() == 0 {
+            return self.low.best();
+        }
+        match (self.low.best(), self.best_in_heap()) {
+            (Some(low), Some(other)) => Some(low.min(other)),
+            (low, other) => low.or(other),
+        }
+    }
+
+    #[inline]
+    fn best_in_heap(&mut self) -> Option<Rank> {
         if std::mem::take(&mut self.top_is_spent)
             && let Some(last) = self.buckets.pop().filter(|_| self.buckets.len() > 0)
         {
@@ -60,8 +75,11 @@ impl Frontier {
     }
 
     /// Adds a node whose link is free. Room must have been reserved.
-    #[inline]
+    #[inline(always)]
     pub fn push<M: Copy>(&mut self, rank: Rank, node: TreeNodeId, nodes: &mut Arena<TreeNode<M>>) {
+        if LowRanks::takes(rank) {
+            return self.low.push(rank, node, self.newest_first, nodes);
+        }
         let open = &mut self.open[slot(rank)];
         if open.node == NONE || open.rank != rank {
             *open = RankBucket { rank, node };
@@ -77,6 +95,10 @@ impl Frontier {
     /// Takes the next node, and leaves its link free. [`Self::best`] must just have found one.
     #[inline(always)]
     pub fn pop<M: Copy>(&mut self, nodes: &mut Arena<TreeNode<M>>) -> TreeNodeId {
+        let is_before_heap = |low| self.buckets.len() == 0 || low < self.buckets[0].rank;
+        if self.low.best().is_some_and(is_before_heap) {
+            return self.low.pop(nodes);
+        }
         let RankBucket { rank, node: oldest } = self.buckets[0];
         let next = std::mem::replace(&mut nodes[oldest].link, NONE);
         if next == NONE {

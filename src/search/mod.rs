@@ -17,6 +17,7 @@ mod heap;
 mod ida;
 mod log;
 pub(crate) mod long;
+mod low_ranks;
 mod node;
 mod outcome;
 mod progress;

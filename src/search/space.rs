@@ -77,7 +77,7 @@ pub(crate) trait Space {
     fn leave(&mut self, edges: u32);
 
     /// What entering the node at the cursor changed, which a search may keep for [`Self::reenter`].
-    /// A space whose moves are as quick to make again as to replay gives nothing.
+    /// It may ask on the way back up too. A space whose moves are as quick to make again as to replay gives nothing.
     fn record(&self) -> Option<(Self::Summary, &[Self::Change])> {
         None
     }

@@ -14,8 +14,18 @@ pub(super) const ROOT: TreeNodeId = 0;
 /// Records may take this many bytes for each node stored.
 const RECORD_BYTES_A_NODE: usize = 24;
 
-/// What records may take on top of that, so that a small search keeps them all.
-const RECORD_BYTES_FREE: usize = 1 << 20;
+/// What records may take on top of that, so that a small search keeps them all. Beyond this, the
+/// pages for a record that may never be used cost more than building a node again does.
+const RECORD_BYTES_FREE: usize = 128 << 10;
+
+/// A node on the path that has children and no record yet.
+#[derive(Clone, Copy)]
+struct Unrecorded {
+    node: TreeNodeId,
+    depth: u32,
+    /// Not zero while a leaf waits below it.
+    waiting: u32,
+}
 
 pub(super) struct Tree<S: Space> {
     pub nodes: Arena<TreeNode<S::Move>>,
@@ -24,6 +34,9 @@ pub(super) struct Tree<S: Space> {
     records: Records<S>,
     /// By depth, the stored nodes that the cursor is at or below, and on the way down their records.
     path: Vec<(TreeNodeId, RecordId)>,
+    /// In a small search a node gets its record when the cursor leaves it, and only if the search
+    /// can come back. Many subtrees die at once, and fresh memory is slow to touch.
+    unrecorded: Vec<Unrecorded>,
 }
 
 impl<S: Space> Tree<S> {
@@ -32,6 +45,7 @@ impl<S: Space> Tree<S> {
             nodes: Arena::new(for_nodes, WhenSpent::Refuse),
             records: Records::new(for_records),
             path: vec![(ROOT, NONE)],
+            unrecorded: Vec::new(),
         }
     }
 
@@ -68,7 +82,12 @@ impl<S: Space> Tree<S> {
     #[inline]
     pub fn visit(&mut self, leaf: TreeNodeId, cursor: &mut Cursor<S>) -> Result<bool, Stop> {
         let TreeNode { parent, depth, edge, .. } = self.nodes[leaf];
-        self.travel(parent, depth as usize - 1, cursor)?;
+        if cursor.depth + 1 != depth || self.path.last().is_none_or(|it| it.0 != parent) {
+            self.travel(parent, depth as usize - 1, cursor)?;
+        }
+        if let Some(last) = self.unrecorded.last_mut() {
+            last.waiting = last.waiting.saturating_sub(u32::from(last.node == parent));
+        }
         let is_alive = cursor.enter(edge)?;
         if is_alive {
             cursor.poller.budget().reserve(&mut self.path, 1)?;
@@ -80,10 +99,37 @@ impl<S: Space> Tree<S> {
     /// Tells the tree that the node at the cursor has children, so the search may come back to it.
     #[inline]
     pub fn expect_return(&mut self, node: TreeNodeId, cursor: &Cursor<S>) {
-        self.keep_record(node, 0, cursor);
+        if self.records.bytes < RECORD_BYTES_FREE {
+            let waiting = cursor.children.live.len() as u32;
+            self.unrecorded.push(Unrecorded { node, depth: cursor.depth, waiting });
+        }
     }
 
+    /// Tells the tree that a leaf has turned out to have no children, without a visit.
     #[inline]
+    pub fn forget(&mut self, leaf: TreeNodeId) {
+        let parent = self.nodes[leaf].parent;
+        if let Some(above) = self.unrecorded.iter_mut().rev().find(|it| it.node <= parent) {
+            above.waiting = above.waiting.saturating_sub(u32::from(above.node == parent));
+        }
+    }
+
+    /// Goes up to the ancestor at `depth`, and records the nodes on the way that a leaf waits below.
+    #[inline(always)]
+    fn retreat_to(&mut self, depth: u32, cursor: &mut Cursor<S>) {
+        while let Some(left) = self.unrecorded.pop_if(|it| it.depth > depth) {
+            if left.waiting > 0 {
+                cursor.retreat_to(left.depth);
+                self.keep_record(left.node, 0, cursor);
+                if let Some(above) = self.unrecorded.last_mut() {
+                    above.waiting = u32::MAX;
+                }
+            }
+        }
+        cursor.retreat_to(depth);
+    }
+
+    #[inline(never)]
     fn travel(
         &mut self,
         target: TreeNodeId,
@@ -100,7 +146,7 @@ impl<S: Space> Tree<S> {
             let TreeNode { parent, link, .. } = self.nodes[node];
             (*place, node, next) = ((node, link), parent, next - 1);
         }
-        cursor.retreat_to(next as u32 - 1);
+        self.retreat_to(next as u32 - 1, cursor);
         while next <= depth {
             for &(_, record) in self.path[next..].iter().take_while(|place| place.1 != NONE) {
                 let (summary, changes) = self.records.get(record);

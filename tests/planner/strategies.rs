@@ -99,11 +99,11 @@ fn passing_over_forced_runs_changes_no_count() {
 
 #[test]
 fn plans_built_to_cost_a_flaw_are_counted_apart() {
-    let task = example("flat-tire", "fix3");
-    let [zlifo, lcfr, qlcfr] = ["zlifo", "lcfr", "qlcfr"].map(|flaws| with_flaws(&task, flaws));
+    // Its inequalities leave a few children in doubt.
+    let task = example("blocks", "sussman-anomaly");
+    let [zlifo, lcfr] = ["zlifo", "lcfr"].map(|flaws| with_flaws(&task, flaws));
     assert_eq!(zlifo.costed, 0);
-    assert!(lcfr.costed > lcfr.generated);
-    assert!(0 < qlcfr.costed && qlcfr.costed * lcfr.explored < lcfr.costed * qlcfr.explored);
+    assert!(lcfr.costed > 0);
 }
 
 #[test]

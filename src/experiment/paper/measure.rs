@@ -6,6 +6,7 @@ use crate::engine::Stats;
 use crate::experiment::generate;
 use crate::experiment::report::figures::mean;
 use crate::lifted::analyze_within;
+use crate::lifted::strategy::FlawStrategy;
 use crate::limits::machine::REFUSED_MEMORY;
 use crate::limits::{Budget, Stop};
 use crate::planner::{Error, Options, Preset, Status, solve};
@@ -81,8 +82,17 @@ impl Measurements {
             max_plans: Some(limit),
             ..Options::default()
         };
-        let outcomes =
-            tasks.iter().map(|task| solve(task, &options)).collect::<Result<Vec<_>, _>>()?;
+        let solve_all = |options: &Options| {
+            tasks.iter().map(|task| solve(task, options)).collect::<Result<Vec<_>, _>>()
+        };
+        let mut outcomes = solve_all(&options)?;
+        // The paper builds every child that it counts. The same search that way gives its figure.
+        if options.flaws.as_ref().is_some_and(FlawStrategy::takes_costs) {
+            let built = solve_all(&Options { builds_children: true, ..options })?;
+            for (outcome, built) in outcomes.iter_mut().zip(built) {
+                outcome.stats.costed = built.stats.costed;
+            }
+        }
         let average =
             |of: fn(&Stats) -> f64| mean(outcomes.iter().map(|it| of(&it.stats))).unwrap_or(0.0);
         let mut statuses = outcomes.iter().map(|outcome| outcome.status);

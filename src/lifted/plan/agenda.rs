@@ -2,8 +2,9 @@
 
 use super::columns::{AGENDA, AGENDA_SUMMARY, FLAWS, NOTES};
 use super::flaw::Flaw;
-use super::ids::FlawId;
+use super::ids::{FlawId, VariableFrame};
 use super::working_plan::{Fallible, WorkingPlan};
+use crate::task::schema::LiteralId;
 
 /// The agenda is one stack, kept as the first three of these bitsets so that a scan meets only what
 /// it wants. The others are the index of a long agenda in `ways.rs`.
@@ -39,10 +40,47 @@ pub(super) struct AgendaScan {
     bits: u64,
 }
 
+/// The same among threats and conditions together.
+pub(crate) struct FlawScan {
+    threats: AgendaScan,
+    conditions: AgendaScan,
+    top_threat: Option<FlawId>,
+    top_condition: Option<FlawId>,
+}
+
+impl FlawScan {
+    #[inline(always)]
+    pub fn new(plan: &WorkingPlan, with_threats: bool, with_conditions: bool) -> Self {
+        let (mut threats, mut conditions) =
+            (plan.top(FlawSet::Threats), plan.top(FlawSet::Conditions));
+        let top_threat = if with_threats { plan.descend(&mut threats) } else { None };
+        let top_condition = if with_conditions { plan.descend(&mut conditions) } else { None };
+        Self { threats, conditions, top_threat, top_condition }
+    }
+
+    /// The next flaw, and whether it is a threat.
+    #[inline(always)]
+    pub fn next(&mut self, plan: &WorkingPlan) -> Option<(FlawId, bool)> {
+        if self.top_threat > self.top_condition {
+            let id = self.top_threat?;
+            self.top_threat = plan.descend(&mut self.threats);
+            return Some((id, true));
+        }
+        let id = self.top_condition?;
+        self.top_condition = plan.descend(&mut self.conditions);
+        Some((id, false))
+    }
+}
+
 impl WorkingPlan<'_> {
     #[inline]
     pub fn flaw(&self, id: FlawId) -> Flaw {
         self.store.get(FLAWS, id.0 as usize)
+    }
+
+    #[inline(always)]
+    pub(super) fn open_condition(&self, id: FlawId) -> Option<(VariableFrame, LiteralId)> {
+        Flaw::unpack_open(self.store.get(FLAWS.cast(), id.0 as usize))
     }
 
     /// Open conditions, disjunctions and facts, from the top down.
@@ -63,7 +101,16 @@ impl WorkingPlan<'_> {
         AgendaScan { set, word, bits: self.store.get(AGENDA, cell(set, word)) }
     }
 
-    #[inline]
+    /// A scan of the flaws that are older than `end`.
+    #[inline(always)]
+    pub(super) fn below(&self, set: FlawSet, end: u32) -> AgendaScan {
+        let end = end.min(self.size.flaws);
+        let word = end as usize / 64;
+        let bits = self.store.get(AGENDA, cell(set, word)) & !(u64::MAX << (end % 64));
+        AgendaScan { set, word, bits }
+    }
+
+    #[inline(always)]
     pub(super) fn descend(&self, scan: &mut AgendaScan) -> Option<FlawId> {
         while scan.bits == 0 {
             scan.word = scan.word.checked_sub(1)?;
@@ -104,7 +151,7 @@ impl WorkingPlan<'_> {
     }
 
     /// Numbers a flaw, but leaves it to `push_recorded` to put it on the agenda together with others.
-    #[inline]
+    #[inline(always)]
     pub(super) fn record_flaw(&mut self, flaw: Flaw) -> Fallible<FlawId> {
         let id = FlawId(self.size.flaws);
         self.room.for_flaw(id.0, || self.store.bytes())?;
@@ -114,7 +161,7 @@ impl WorkingPlan<'_> {
     }
 
     /// Puts the flaws from `first` on onto the agenda, with one change for each word.
-    #[inline]
+    #[inline(always)]
     pub(super) fn push_recorded(&mut self, set: FlawSet, mut first: u32) {
         while first < self.size.flaws {
             let count = (self.size.flaws - first).min(64 - first % 64);
@@ -125,7 +172,7 @@ impl WorkingPlan<'_> {
     }
 
     /// Puts a flaw on the agenda, or takes it off.
-    #[inline]
+    #[inline(always)]
     pub(super) fn toggle(&mut self, set: FlawSet, id: FlawId) {
         self.flip_flaws(set, id.0 as usize / 64, 1 << (id.0 % 64));
     }

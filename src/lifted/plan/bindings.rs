@@ -8,6 +8,7 @@
 
 use super::columns::{FIRST_INEQUALITY, INEQUALITIES, TERMS};
 use super::ids::{Domain, PlanTerm, StepId, VariableFrame};
+use super::threat_news::ThreatNews;
 use super::working_plan::{Fallible, WorkingPlan, require};
 use crate::task::schema::{Arg, Slot};
 use crate::task::{ObjectId, OperatorId};
@@ -26,7 +27,7 @@ impl WorkingPlan<'_> {
     }
 
     /// Sets variables aside. They cost nothing until they are introduced.
-    #[inline]
+    #[inline(always)]
     pub(super) fn new_frame(
         &mut self,
         step: StepId,
@@ -75,14 +76,14 @@ impl WorkingPlan<'_> {
     }
 
     /// Makes a variable a class of its own.
-    #[inline]
+    #[inline(always)]
     pub(super) fn introduce(&mut self, variable: PlanTerm, domain: Domain) -> Fallible {
         self.store.set(TERMS, variable.0 as usize, (variable.0, variable.0));
         self.set_domain(variable, domain)
     }
 
     /// Makes a variable a member of a representative's class.
-    #[inline]
+    #[inline(always)]
     pub(super) fn introduce_as(&mut self, variable: PlanTerm, representative: PlanTerm) {
         let mut next = variable.0;
         if self.object(representative).is_none() {
@@ -139,6 +140,11 @@ impl WorkingPlan<'_> {
         std::iter::from_fn(move || self.next_inequality(&mut cursor))
     }
 
+    #[inline(always)]
+    pub(super) fn has_inequalities(&self, term: PlanTerm) -> bool {
+        self.inequalities(term) != 0
+    }
+
     /// A cursor into a variable's inequalities: one more than an index, and zero at the end.
     #[inline]
     fn inequalities(&self, variable: PlanTerm) -> u32 {
@@ -158,11 +164,15 @@ impl WorkingPlan<'_> {
     }
 
     /// The paper's EQ constraint.
+    #[inline(always)]
     pub(super) fn codesignate(&mut self, a: PlanTerm, b: PlanTerm) -> Fallible {
-        if a == b {
-            return Ok(());
-        }
+        if a == b { Ok(()) } else { self.merge_classes(a, b) }
+    }
+
+    #[inline(never)]
+    fn merge_classes(&mut self, a: PlanTerm, b: PlanTerm) -> Fallible {
         require(self.may_codesignate(a, b))?;
+        self.news = ThreatNews::NONE;
         let (kept, merged) = (a.min(b), a.max(b));
         self.relabel(merged, kept);
         let mut cursor = self.inequalities(merged);
@@ -205,6 +215,7 @@ impl WorkingPlan<'_> {
         if !self.may_codesignate(a, b) {
             return Ok(());
         }
+        self.news = ThreatNews::NONE;
         let Some(object) = self.object(a.min(b)) else {
             self.list_inequality(a, b);
             self.list_inequality(b, a);

@@ -12,7 +12,7 @@ use crate::task::schema::{Conjunct, DisjunctionId, LiteralId};
 
 impl<'t> WorkingPlan<'t> {
     /// Posts the conditions that a step starts with, which are known to have no repeats.
-    #[inline]
+    #[inline(always)]
     pub(super) fn post_precondition(
         &mut self,
         operator: OperatorId,

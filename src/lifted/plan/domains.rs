@@ -9,6 +9,7 @@
 use super::columns::{DOMAINS, LENGTHS, REMOVED};
 use super::ids::{Domain, PlanTerm};
 use super::store::Packed;
+use super::threat_news::ThreatNews;
 use super::working_plan::{Fallible, WorkingPlan, require};
 use crate::task::{ObjectId, ObjectSet, ones};
 use std::ops::Range;
@@ -49,7 +50,7 @@ impl WorkingPlan<'_> {
     }
 
     /// Gives a new variable its domain.
-    #[inline]
+    #[inline(always)]
     pub(super) fn set_domain(&mut self, variable: PlanTerm, domain: Domain) -> Fallible {
         if self.is_narrow() {
             return self.set_narrow_domain(variable, self.tables.domains.first_word(domain));
@@ -109,7 +110,7 @@ impl WorkingPlan<'_> {
     }
 
     /// Keeps a term inside a domain, or outside it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn confine(&mut self, term: PlanTerm, domain: Domain, inside: bool) -> Fallible {
         if self.is_narrow() {
             let bits = self.tables.domains.first_word(domain);
@@ -147,16 +148,20 @@ impl WorkingPlan<'_> {
         self.remove_object_wide(variable, object)
     }
 
-    #[inline]
+    #[inline(always)]
     fn restrict_narrow(&mut self, term: PlanTerm, allowed: u64) -> Fallible {
-        let bits = self.narrow_domain(term) & allowed;
+        let bits = self.narrow_domain(term);
+        if bits & !allowed == 0 && !self.tables.pruning.singletons {
+            return Ok(());
+        }
+        self.news = ThreatNews::NONE;
         match self.object(term) {
-            Some(_) => require(bits != 0),
-            None => self.set_narrow_domain(term, bits),
+            Some(_) => require(bits & allowed != 0),
+            None => self.set_narrow_domain(term, bits & allowed),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn set_narrow_domain(&mut self, variable: PlanTerm, bits: u64) -> Fallible {
         self.store.set(DOMAINS, variable.0 as usize, bits);
         require(bits != 0)?;
@@ -303,6 +308,7 @@ impl WorkingPlan<'_> {
     /// Follows each change, so that no domain of a living plan is empty.
     #[inline(never)]
     fn check_wide_domain(&mut self, variable: PlanTerm) -> Fallible {
+        self.news = ThreatNews::NONE;
         self.room.for_store(self.store.bytes())?;
         require(self.domain(variable).next().is_some())?;
         self.bind_singleton(variable)

@@ -14,18 +14,21 @@ use crate::task::schema::{EffectId, LiteralId};
 use std::ops::ControlFlow::{self, Continue};
 
 impl<'t> WorkingPlan<'t> {
-    #[inline]
-    fn new_steps(&self, need: StepCondition<'t>) -> impl Iterator<Item = EffectId> {
-        let effects = self.tables.achievers[need.id.index()].effects.iter();
-        effects.filter_map(move |&(id, sure)| {
-            (sure || self.unifies_with_operator(need, &self.tables.effects[id.index()]))
-                .then_some(id)
-        })
+    /// Visits the effects of earlier steps that unify with a condition, newest step first.
+    #[inline(always)]
+    pub(super) fn existing_steps(
+        &self,
+        need: StepCondition<'t>,
+        visit: impl FnMut(StepId, EffectId) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        match self.is_small() {
+            true => self.small_existing_steps(need, visit),
+            false => self.any_existing_steps(need, visit),
+        }
     }
 
-    /// Visits the effects of earlier steps that unify with a condition, newest step first.
-    #[inline]
-    pub(super) fn existing_steps(
+    #[inline(never)]
+    fn any_existing_steps(
         &self,
         need: StepCondition<'t>,
         mut visit: impl FnMut(StepId, EffectId) -> ControlFlow<()>,
@@ -69,24 +72,72 @@ impl<'t> WorkingPlan<'t> {
         rows.filter(move |&row| is_exact || self.unifies_with_atom(need, relation.row(row)))
     }
 
-    #[inline]
-    fn closed_world_may_hold(&self, need: StepCondition<'t>) -> bool {
-        self.terms(need).any(|term| self.object(term).is_none())
-            || self.starting_atoms(need).next().is_none()
+    /// The same as bits, in a small plan and a small relation.
+    #[inline(always)]
+    fn starting_atoms_as_bits(&self, need: StepCondition<'t>) -> Option<u64> {
+        if self.is_small() { self.small_starting_atoms(need) } else { None }
+    }
+
+    #[inline(never)]
+    fn visit_starting_atoms(
+        &self,
+        need: StepCondition<'t>,
+        visit: impl FnMut(u32) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        self.starting_atoms(need).try_for_each(visit)
+    }
+
+    /// How many starting atoms unify with a condition's atom: none, one, or two for any more.
+    #[inline(always)]
+    pub(super) fn count_starting_atoms(&self, need: StepCondition<'t>) -> usize {
+        match self.starting_atoms_as_bits(need) {
+            Some(rows) => usize::from(rows != 0) + usize::from(rows & rows.wrapping_sub(1) != 0),
+            None => self.count_listed_starting_atoms(need),
+        }
+    }
+
+    #[inline(never)]
+    fn count_listed_starting_atoms(&self, need: StepCondition<'t>) -> usize {
+        self.starting_atoms(need).take(2).count()
     }
 
     /// Visits every way, in the order that children are made.
-    #[inline]
-    pub(super) fn establishers(&self, need: StepCondition<'t>, mut visit: impl FnMut(Repair)) {
-        self.new_steps(need).for_each(|effect| visit(Repair::NewStep(effect)));
-        let _ = self.existing_steps(need, |step, effect| {
-            visit(Repair::Reuse(step, effect));
-            Continue(())
-        });
-        if need.literal.positive {
-            self.starting_atoms(need).for_each(|row| visit(Repair::StartingAtom(row)));
-        } else if self.closed_world_may_hold(need) {
-            visit(Repair::ClosedWorld);
+    #[inline(always)]
+    pub(super) fn establishers(
+        &self,
+        need: StepCondition<'t>,
+        mut visit: impl FnMut(Repair) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let achievers = &self.tables.achievers[need.id.index()];
+        for &(effect, is_sure) in achievers.effects.iter() {
+            if is_sure || self.unifies_with_operator(need, effect, true) {
+                visit(Repair::NewStep(effect))?;
+            }
+        }
+        if !achievers.is_static {
+            self.existing_steps(
+                need,
+                #[inline(always)]
+                |step, effect| visit(Repair::Reuse(step, effect)),
+            )?;
+        }
+        match (need.literal.positive, self.starting_atoms_as_bits(need)) {
+            (true, Some(rows)) => {
+                for row in ones(rows) {
+                    visit(Repair::StartingAtom(row as u32))?;
+                }
+                Continue(())
+            }
+            (true, None) => self.visit_starting_atoms(need, |row| visit(Repair::StartingAtom(row))),
+            (false, rows) => {
+                let is_given = || {
+                    rows.map_or_else(|| self.count_listed_starting_atoms(need) > 0, |it| it != 0)
+                };
+                match rows != Some(0) && self.is_ground(need) && is_given() {
+                    true => Continue(()),
+                    false => visit(Repair::ClosedWorld),
+                }
+            }
         }
     }
 
@@ -115,14 +166,20 @@ impl<'t> WorkingPlan<'t> {
     }
 
     /// The literal of a flaw that is, or once was, an open condition.
-    #[inline]
+    #[inline(always)]
     pub(super) fn need_of(&self, condition: FlawId) -> StepCondition<'t> {
-        debug_assert!(matches!(self.flaw(condition), Flaw::Open(..)));
-        let (frame, literal) = self.store.get(FLAWS.cast(), condition.0 as usize);
-        self.need(VariableFrame(frame), LiteralId(literal))
+        let (frame, literal) = self.literal_of(condition);
+        self.need(frame, literal)
     }
 
-    #[inline]
+    #[inline(always)]
+    pub(super) fn literal_of(&self, condition: FlawId) -> (VariableFrame, LiteralId) {
+        debug_assert!(matches!(self.flaw(condition), Flaw::Open(..)));
+        let (frame, literal) = self.store.get(FLAWS.cast(), condition.0 as usize);
+        (VariableFrame(frame), LiteralId(literal))
+    }
+
+    #[inline(always)]
     pub(super) fn add_link(&mut self, producer: StepId, condition: FlawId, need: StepCondition) {
         let consumer = self.owner(need.frame).0;
         let predicate_bit = need.literal.predicate.0 % 64;
@@ -132,7 +189,7 @@ impl<'t> WorkingPlan<'t> {
     }
 
     /// Takes an open condition off the agenda, and links it to its producer.
-    #[inline]
+    #[inline(always)]
     pub(super) fn close(&mut self, id: FlawId, need: StepCondition, producer: StepId) {
         if self.tables.pruning.static_tables && self.stands(FlawSet::StaticTables, id) {
             self.toggle(FlawSet::StaticTables, id);
@@ -143,7 +200,7 @@ impl<'t> WorkingPlan<'t> {
         self.add_link(producer, id, need);
     }
 
-    #[inline]
+    #[inline(never)]
     pub(super) fn establish_by_new_step(&mut self, id: FlawId, effect: EffectId) -> Fallible {
         let (need, tables) = (self.need_of(id), self.tables);
         let effect = &tables.effects[effect.index()];
@@ -160,7 +217,7 @@ impl<'t> WorkingPlan<'t> {
         self.post_precondition(effect.operator, frame)
     }
 
-    #[inline]
+    #[inline(never)]
     pub(super) fn establish_by_reuse(
         &mut self,
         id: FlawId,
@@ -171,7 +228,11 @@ impl<'t> WorkingPlan<'t> {
         let effect = &self.tables.effects[effect.index()];
         let frame = self.frame_for(effect, step)?;
         self.close(id, need, step);
-        self.order(step, self.owner(need.frame).0);
+        let consumer = self.owner(need.frame).0;
+        if !self.precedes(step, consumer) {
+            self.news.separable_from = u32::MAX;
+            self.order(step, consumer);
+        }
         self.bind_to_effect(need, effect, frame)?;
         self.require_clause(effect, frame)
     }
@@ -191,7 +252,7 @@ impl<'t> WorkingPlan<'t> {
     }
 
     /// Asks for what makes an effect fire.
-    #[inline]
+    #[inline(always)]
     fn require_clause(&mut self, effect: &EffectEntry, frame: VariableFrame) -> Fallible {
         for &(slot, domain) in effect.narrowed.iter() {
             self.confine(self.term(slot.into(), frame), domain, true)?;
@@ -199,7 +260,7 @@ impl<'t> WorkingPlan<'t> {
         self.post(self.tables.schemas.extra_condition(effect.clause), frame)
     }
 
-    #[inline]
+    #[inline(never)]
     pub(super) fn establish_by_starting_atom(&mut self, id: FlawId, row: u32) -> Fallible {
         let need = self.need_of(id);
         self.close(id, need, StepId::START);
@@ -207,10 +268,14 @@ impl<'t> WorkingPlan<'t> {
     }
 
     /// The atom must differ from each starting atom that it unifies with.
+    #[inline(never)]
     pub(super) fn establish_by_closed_world(&mut self, id: FlawId) -> Fallible {
         let need = self.need_of(id);
         self.close(id, need, StepId::START);
         let relation = self.tables.start.relation(need.literal.predicate);
+        if self.starting_atoms_as_bits(need) == Some(0) {
+            return Ok(());
+        }
         for atom in self.candidate_rows(need).iter().map(|&row| relation.row(row)) {
             if !self.unifies_with_atom(need, atom) {
                 continue;

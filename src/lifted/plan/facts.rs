@@ -9,6 +9,7 @@ use super::working_plan::{Fallible, WorkingPlan};
 use crate::search::NodeFailure;
 use crate::task::ObjectId;
 use crate::task::schema::{FactCall, FactCallId};
+use std::ops::ControlFlow;
 
 impl<'t> WorkingPlan<'t> {
     fn call(&self, id: FlawId) -> (VariableFrame, &'t FactCall) {
@@ -56,15 +57,15 @@ impl<'t> WorkingPlan<'t> {
         &self,
         frame: VariableFrame,
         id: FactCallId,
-        visit: impl FnMut(Repair),
-    ) {
+        visit: impl FnMut(Repair) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
         let call = &self.tables.schemas.fact_calls[id.index()];
         let is_declared = |object: &ObjectId| !self.task.placeholders.contains(*object);
         match self.answer_count(frame, id) {
-            Some(count) => (0..count as u32).map(Repair::Answer).for_each(visit),
+            Some(count) => (0..count as u32).map(Repair::Answer).try_for_each(visit),
             None => {
                 let values = self.unbound(frame, call).take(1).flat_map(|term| self.domain(term));
-                values.filter(is_declared).map(Repair::Guess).for_each(visit);
+                values.filter(is_declared).map(Repair::Guess).try_for_each(visit)
             }
         }
     }

@@ -25,6 +25,13 @@ impl Flaw {
     const FRAME: BitField = BitField::lowest(32);
     const CONDITION: BitField = Self::FRAME.then(CONDITION_BITS);
     const TAG: BitField = Self::CONDITION.then(4);
+
+    /// The same as `unpack` for an open condition, but with one test and not a jump.
+    #[inline(always)]
+    pub(super) fn unpack_open(bits: u64) -> Option<(VariableFrame, LiteralId)> {
+        let (frame, literal) = Packed::unpack(bits);
+        (Self::TAG.get(bits) == 0).then_some((VariableFrame(frame), LiteralId(literal)))
+    }
 }
 
 impl Packed for Flaw {

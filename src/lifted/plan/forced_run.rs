@@ -7,8 +7,10 @@
 use super::flaw::ThreatKind;
 use super::ids::FlawId;
 use super::refinement::{ForcedRun, Refinement, Repair};
+use super::threat_news::ThreatNews;
 use super::working_plan::WorkingPlan;
 use crate::limits::capacity;
+use std::ops::ControlFlow::Continue;
 
 impl Refinement {
     /// The children of the plan that this leads to, if that plan is inside a run: how many are dead,
@@ -17,7 +19,7 @@ impl Refinement {
     /// Each definite threat has one dead child, the hopeless confrontation.
     #[inline]
     pub fn children_in_run(self) -> Option<(u32, Option<Self>)> {
-        let Repair::Run(run) = self.repair() else { return None };
+        let run = self.run()?;
         let Some((reached, resolution)) = run.threat_from(run.reached + 1) else {
             return run.is_doomed.then_some((1, None));
         };
@@ -38,11 +40,17 @@ enum TopThreat {
 impl WorkingPlan<'_> {
     /// Extends the only resolution of the topmost threat to the run that it starts. Any other
     /// refinement stays as it is.
-    #[inline]
+    #[inline(always)]
     pub fn with_run(&mut self, only: Refinement) -> Refinement {
-        let (first, Some(resolutions)) = (only.flaw(), ForcedRun::code(only.repair())) else {
-            return only;
-        };
+        match only.is_ordering() {
+            true => self.run_from(only),
+            false => only,
+        }
+    }
+
+    #[inline(never)]
+    fn run_from(&mut self, only: Refinement) -> Refinement {
+        let (first, resolutions) = (only.flaw(), ForcedRun::code(only.repair()).unwrap_or(0));
         let mut run = ForcedRun { resolutions, reached: 0, is_doomed: false, is_clear: false };
         let mut top = TopThreat::Forced(first, only.repair());
         let mut within =
@@ -73,7 +81,7 @@ impl WorkingPlan<'_> {
         }
         if run.is_clear && run.threat_from(from).is_none() {
             // All threats that are left are known to be separable, and need no unifying again.
-            self.just_ordered = Some(FlawId(0));
+            self.news = ThreatNews::above(0, false);
         }
     }
 
@@ -84,14 +92,15 @@ impl WorkingPlan<'_> {
             return TopThreat::Forced(id, Repair::Discard);
         }
         let mut top = TopThreat::Doomed;
-        self.resolutions(self.threat(id), kind, |resolution| {
+        _ = self.resolutions(self.threat(id), kind, |resolution| {
             top = match (&top, resolution) {
                 (_, Repair::Hopeless) => TopThreat::Doomed,
                 (TopThreat::Doomed, Repair::Demote | Repair::Promote) => {
                     TopThreat::Forced(id, resolution)
                 }
                 _ => TopThreat::FlawChoice,
-            }
+            };
+            Continue(())
         });
         top
     }

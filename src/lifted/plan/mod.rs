@@ -19,6 +19,7 @@ mod refinement;
 mod replies;
 mod room;
 mod store;
+mod threat_news;
 mod working_plan;
 
 // What is worked out before search.
@@ -26,6 +27,7 @@ mod achievers;
 mod domain_table;
 mod effect_table;
 mod operator_index;
+mod small_tables;
 mod tables;
 
 // The constraints of a plan.
@@ -33,6 +35,7 @@ mod agenda;
 mod bindings;
 mod domains;
 mod orderings;
+mod small_plan;
 mod unify;
 
 // Its flaws and their repairs.
@@ -51,18 +54,22 @@ mod classify;
 mod describe;
 mod forced_run;
 mod pruned;
+mod viability;
 mod view;
 mod ways;
 
+pub(crate) use agenda::FlawScan;
 pub(crate) use classify::{FlawClass, RepairClass};
 pub(crate) use describe::Described;
 pub(crate) use flaw::ThreatKind;
-pub(crate) use ids::FlawId;
+pub(crate) use ids::{FlawId, StepId};
 pub(crate) use pruned::Pruned;
-pub(crate) use refine::Preview;
+pub(crate) use refine::{Preview, SizeChange};
 pub(crate) use refinement::{Refinement, Repair};
 pub(crate) use store::BitFlip;
 pub(crate) use tables::{Pruning, Tables};
+pub(crate) use threat_news::QuietRepair;
+pub(crate) use viability::Forecaster;
 pub use view::{FlawKind, FlawView, PlanView};
 pub(crate) use ways::WaysLeft;
-pub(crate) use working_plan::{PlanSize, WorkingPlan};
+pub(crate) use working_plan::{PlanSize, SizeStep, WorkingPlan};

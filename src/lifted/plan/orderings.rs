@@ -69,7 +69,7 @@ impl WorkingPlan<'_> {
 
     /// Orders one real step before another, which it must be allowed to precede, and updates the
     /// transitive closure: all that comes up to `a` gains all that comes from `b` on.
-    #[inline]
+    #[inline(never)]
     pub(super) fn order(&mut self, a: StepId, b: StepId) {
         if self.precedes(a, b) {
             return;
@@ -100,6 +100,9 @@ impl WorkingPlan<'_> {
     /// Puts `next`, and all that follows it, after a step.
     #[inline]
     fn add_successors(&mut self, step: StepId, next: StepId) {
+        if self.step_words() == 1 {
+            return self.store.insert(LATER, step.index(), self.later(next, 0) | 1 << next.0);
+        }
         for word in 0..self.step_words() {
             let later = self.later(next, word) | step_word(next, word);
             self.store.insert(LATER, cell(step, word), later);

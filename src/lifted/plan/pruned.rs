@@ -50,12 +50,14 @@ impl<'t> WorkingPlan<'t> {
 
     fn count_pruned_ways(&self, need: StepCondition<'t>, pruned: &mut Pruned) {
         let (tables, literal) = (self.tables, need.literal);
-        for (written, effect) in tables.schemas.effects.iter().zip(&tables.effects) {
+        for (id, (written, effect)) in
+            tables.schemas.effects.iter().zip(&tables.effects).enumerate()
+        {
             pruned.new_steps += u64::from(
                 (written.literal.predicate, effect.positive)
                     == (literal.predicate, literal.positive)
                     && self.has_no_clash(need, effect, None)
-                    && !self.unifies_with_operator(need, effect),
+                    && !self.unifies_with_operator(need, id.into(), true),
             );
         }
         for step in self.steps().filter(|&step| self.may_precede(step, self.owner(need.frame).0)) {

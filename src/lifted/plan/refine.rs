@@ -4,42 +4,93 @@ use super::effect_table::Growth;
 use super::flaw::{Flaw, ThreatKind};
 use super::ids::FlawId;
 use super::refinement::{Refinement, Repair};
-use super::working_plan::{Fallible, PlanSize, WorkingPlan};
+use super::threat_news::ThreatNews;
+use super::working_plan::{Fallible, PlanSize, WorkingPlan, require};
 use crate::search::NodeFailure;
+use std::ops::ControlFlow::{self, Continue};
 
 /// What is known of a child without building it.
 pub(crate) enum Preview {
     Dead,
-    /// Its size if it lives, in all that ranks count.
-    Size(PlanSize),
+    /// How its size differs if it lives, in all that ranks count.
+    Size(SizeChange),
     /// The same, but for the threats that it will bring.
-    SizeButThreats(PlanSize),
+    SizeButThreats(SizeChange),
     Unknown,
+}
+
+/// What a refinement adds to a plan's size.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct SizeChange {
+    pub steps: i32,
+    pub links: i32,
+    pub open: i32,
+    pub facts: i32,
+    pub threats: i32,
+}
+
+impl SizeChange {
+    #[inline]
+    pub fn added_to(self, size: PlanSize) -> PlanSize {
+        PlanSize {
+            steps: size.steps.wrapping_add_signed(self.steps),
+            links: size.links.wrapping_add_signed(self.links),
+            open: size.open.wrapping_add_signed(self.open),
+            facts: size.facts.wrapping_add_signed(self.facts),
+            threats: size.threats.wrapping_add_signed(self.threats),
+            ..size
+        }
+    }
 }
 
 impl WorkingPlan<'_> {
     /// Visits the refinements that repair a flaw, in the order that children are made.
-    #[inline]
-    pub fn refinements(&self, id: FlawId, visit: impl FnMut(Refinement)) {
-        self.refinements_knowing(id, None, visit);
+    pub fn refinements(&self, id: FlawId, mut visit: impl FnMut(Refinement)) {
+        self.visit_refinements(id, &mut visit);
     }
 
-    /// The same, for a caller that may already know how a threat stands.
-    #[inline]
-    pub fn refinements_knowing(
+    /// One copy of the code serves every such caller.
+    #[inline(never)]
+    fn visit_refinements(&self, id: FlawId, visit: &mut dyn FnMut(Refinement)) {
+        _ = self.repairs(id, None, |repair| {
+            visit(Refinement::new(id, repair));
+            Continue(())
+        });
+    }
+
+    /// The same for a caller in a hurry, who may stop early and may know how a threat stands.
+    #[inline(always)]
+    pub fn repairs(
         &self,
         id: FlawId,
         kind: Option<ThreatKind>,
-        mut visit: impl FnMut(Refinement),
-    ) {
-        let visit = |repair| visit(Refinement::new(id, repair));
+        mut visit: impl FnMut(Repair) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        if let Some((frame, literal)) = self.open_condition(id) {
+            return self.establishers(self.need(frame, literal), visit);
+        }
+        if self.is_threat(id) {
+            let threat = self.threat(id);
+            return self.resolutions(
+                threat,
+                kind.unwrap_or_else(|| self.threat_kind(threat)),
+                visit,
+            );
+        }
+        self.compound_repairs(id, &mut visit)
+    }
+
+    #[inline(never)]
+    pub(super) fn compound_repairs(
+        &self,
+        id: FlawId,
+        visit: &mut dyn FnMut(Repair) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
         match self.flaw(id) {
-            Flaw::Open(frame, literal) => self.establishers(self.need(frame, literal), visit),
-            Flaw::Threat(threat) => {
-                self.resolutions(threat, kind.unwrap_or_else(|| self.threat_kind(threat)), visit)
-            }
             Flaw::Fact(frame, call) => self.fact_repairs(frame, call, visit),
-            disjunction => (0..self.disjuncts(disjunction)).map(Repair::Disjunct).for_each(visit),
+            disjunction => {
+                (0..self.disjuncts(disjunction)).map(Repair::Disjunct).try_for_each(visit)
+            }
         }
     }
 
@@ -53,12 +104,15 @@ impl WorkingPlan<'_> {
     /// looked for, has one. A child that there is no room to build may yet be viable.
     pub fn is_viable(&mut self, refinement: Refinement) -> bool {
         let looks = self.looks_for_forced_threats() && self.is_establishment(refinement);
-        if let Err(failure) = self.refine(refinement) {
-            return failure != NodeFailure::DeadEnd;
+        let parent = self.size;
+        self.store.begin(parent);
+        let mut outcome = self.repair(refinement);
+        // Threats alone make no plan inconsistent.
+        if looks && outcome.is_ok() {
+            outcome = self.detect_threats(parent).and_then(|()| require(!self.is_doomed()));
         }
-        let is_doomed = looks && self.is_doomed();
         self.undo();
-        !is_doomed
+        outcome != Err(NodeFailure::DeadEnd)
     }
 
     #[inline]
@@ -67,13 +121,12 @@ impl WorkingPlan<'_> {
     }
 
     #[inline(always)]
-    pub fn preview(&self, refinement: Refinement) -> Preview {
-        let mut size = self.size;
-        let (steps, Growth { open, facts }) = match refinement.repair() {
+    pub fn preview(&self, id: FlawId, repair: Repair) -> Preview {
+        let (steps, Growth { open, facts }) = match repair {
             Repair::Hopeless => return Preview::Dead,
             Repair::Demote | Repair::Promote | Repair::Discard => {
-                size.threats -= u32::from(!self.is_by_producer(self.threat(refinement.flaw())));
-                return Preview::Size(size);
+                let threats = -i32::from(!self.is_by_producer(self.threat(id)));
+                return Preview::Size(SizeChange { threats, ..SizeChange::default() });
             }
             _ if self.tables.pruning.static_tables => return Preview::Unknown,
             Repair::StartingAtom(_) => (0, Growth::default()),
@@ -86,21 +139,18 @@ impl WorkingPlan<'_> {
             },
             _ => return Preview::Unknown,
         };
-        size.steps += steps;
-        size.links += 1;
-        size.open = size.open + open - 1;
-        size.facts += facts;
-        Preview::SizeButThreats(size)
+        let (open, facts) = (open as i32 - 1, facts as i32);
+        Preview::SizeButThreats(SizeChange { steps, links: 1, open, facts, threats: 0 })
     }
 
     /// Becomes the child, or fails and stays as it is.
-    #[inline]
+    #[inline(never)]
     pub fn refine(&mut self, refinement: Refinement) -> Fallible {
         self.refine_observed(refinement, || ())
     }
 
     /// The same, and tells a profiler when threat detection begins.
-    #[inline]
+    #[inline(always)]
     pub fn refine_observed(
         &mut self,
         refinement: Refinement,
@@ -118,9 +168,11 @@ impl WorkingPlan<'_> {
         outcome
     }
 
+    #[inline(never)]
     fn repair(&mut self, refinement: Refinement) -> Fallible {
         let id = refinement.flaw();
-        self.just_ordered = None;
+        // A condition is repaired when every threat is separable. A threat brings its own news.
+        self.news = ThreatNews::above(0, false);
         match refinement.repair() {
             Repair::NewStep(effect) => self.establish_by_new_step(id, effect)?,
             Repair::Reuse(step, effect) => self.establish_by_reuse(id, step, effect)?,

@@ -59,9 +59,10 @@ impl Refinement {
     /// The detail of a reuse.
     const STEP: BitField = BitField::lowest(STEP_BITS);
     const EFFECT: BitField = Self::STEP.then(EFFECT_BITS);
+    const RUN: u32 = 12;
 
-    #[inline]
-    pub(super) fn new(flaw: FlawId, repair: Repair) -> Self {
+    #[inline(always)]
+    pub fn new(flaw: FlawId, repair: Repair) -> Self {
         let (tag, detail): (u32, u64) = match repair {
             Repair::NewStep(effect) => (0, effect.0.into()),
             Repair::Reuse(step, effect) => (1, Self::STEP.put(step.0) | Self::EFFECT.put(effect.0)),
@@ -75,7 +76,7 @@ impl Refinement {
             Repair::Discard => (9, 0),
             Repair::Answer(index) => (10, index.into()),
             Repair::Guess(object) => (11, object.0.into()),
-            Repair::Run(run) => (12, run.pack()),
+            Repair::Run(run) => (Self::RUN, run.pack()),
         };
         Self(Self::TAG.put(tag) | Self::DETAIL.put(detail) | Self::FLAW.put(flaw.0))
     }
@@ -85,7 +86,20 @@ impl Refinement {
         FlawId(Self::FLAW.get(self.0))
     }
 
-    #[inline]
+    /// Whether it demotes, promotes or discards a threat. One test is quicker than [`Self::repair`].
+    #[inline(always)]
+    pub(super) fn is_ordering(self) -> bool {
+        let tag = |repair| Self::TAG.get(Self::new(FlawId(0), repair).0);
+        (tag(Repair::Demote)..=tag(Repair::Discard)).contains(&Self::TAG.get(self.0))
+    }
+
+    #[inline(always)]
+    pub(super) fn run(self) -> Option<ForcedRun> {
+        let is_run = Self::TAG.get(self.0) == Self::RUN;
+        is_run.then(|| ForcedRun::unpack(Self::DETAIL.get_wide(self.0)))
+    }
+
+    #[inline(always)]
     pub fn repair(self) -> Repair {
         let detail = Self::DETAIL.get_wide(self.0);
         let number = detail as u32;
@@ -152,7 +166,12 @@ impl ForcedRun {
     /// The two bits that stand for a resolution, if a run may have it.
     #[inline]
     pub(super) fn code(resolution: Repair) -> Option<u32> {
-        Self::RESOLUTIONS.iter().position(|&it| it == resolution).map(|index| index as u32 + 1)
+        match resolution {
+            Repair::Discard => Some(1),
+            Repair::Demote => Some(2),
+            Repair::Promote => Some(3),
+            _ => None,
+        }
     }
 
     /// The first threat of the run from `place` on, and its resolution.

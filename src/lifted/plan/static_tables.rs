@@ -6,11 +6,12 @@ use super::working_plan::{Fallible, WorkingPlan, require};
 
 impl WorkingPlan<'_> {
     /// Makes every table arc-consistent, and links those that have become ground.
-    #[inline]
+    #[inline(always)]
     pub(super) fn propagate_tables(&mut self) -> Fallible {
         if self.tables.pruning.static_tables { self.revise_until_stable() } else { Ok(()) }
     }
 
+    #[inline(never)]
     fn revise_until_stable(&mut self) -> Fallible {
         loop {
             let changes = self.store.changes().len();

@@ -8,14 +8,20 @@ const COLUMNS: usize = 20;
 /// Cells are laid out in runs of this many.
 const TILE: usize = 64;
 
-/// The cells at the head of each column that have a fixed address.
-const NEAR: usize = 3 * TILE;
+/// The cells at the head of each column that have a fixed address: all that a byte can index.
+pub(super) const NEAR: usize = 1 << u8::BITS;
+
+/// The same for one column. The last has room for a longer head.
+#[inline(always)]
+const fn near(column: usize) -> usize {
+    if column == COLUMNS - 1 { 4 * NEAR } else { NEAR }
+}
 
 /// The distance between those heads. The gap spreads them over the sets of the processor's cache.
 const STRIDE: usize = NEAR + 8;
 
 /// The address of a tile of zeros, which stands in for each tile that has not been written to.
-const BLANK: usize = (COLUMNS * STRIDE).next_multiple_of(TILE);
+const BLANK: usize = ((COLUMNS - 1) * STRIDE + near(COLUMNS - 1)).next_multiple_of(TILE);
 
 /// A value that fits in one cell. A cell that was never set is all zeros.
 pub(crate) trait Packed: Copy {
@@ -112,7 +118,7 @@ pub(crate) struct Store<Summary> {
 impl<Summary: Copy> Store<Summary> {
     pub fn new() -> Self {
         Self {
-            cells: vec![0; (BLANK + TILE).next_power_of_two()],
+            cells: vec![0; BLANK + TILE],
             tiles: Default::default(),
             free: BLANK + TILE,
             trail: Vec::new(),
@@ -124,11 +130,11 @@ impl<Summary: Copy> Store<Summary> {
     /// Always in range of the cells, and so is the rest of its tile.
     #[inline(always)]
     fn address(&self, column: usize, index: usize) -> usize {
-        if index < NEAR {
+        if index < near(column) {
             return column % COLUMNS * STRIDE + index;
         }
         std::hint::cold_path();
-        let tile = self.tiles[column].get((index - NEAR) / TILE);
+        let tile = self.tiles[column].get((index - near(column)) / TILE);
         tile.map_or(BLANK, |&address| address as usize) + index % TILE
     }
 
@@ -137,6 +143,12 @@ impl<Summary: Copy> Store<Summary> {
         // SAFETY: heads lie below `BLANK`, a tile is listed only once the cells hold it, and the
         // cells never shrink.
         T::unpack(unsafe { *self.cells.get_unchecked(self.address(column.number(), index)) })
+    }
+
+    /// The same without a test, for a cell that a byte can index.
+    #[inline(always)]
+    pub fn head<T: Packed>(&self, column: CellColumn<T>, index: u8) -> T {
+        self.get(column, index.into())
     }
 
     /// Which of up to 64 cells pass a test, as a bitset, without a branch. The test's result is the
@@ -153,19 +165,19 @@ impl<Summary: Copy> Store<Summary> {
         cells.iter().rev().fold(0, |bits, &cell| bits << 1 | bit(T::unpack(cell)) & 1)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn set<T: Packed>(&mut self, column: CellColumn<T>, index: usize, value: T) {
         self.update(column.number(), index, |_| value.pack());
     }
 
     /// Flips bits of a cell.
-    #[inline]
+    #[inline(always)]
     pub fn flip(&mut self, column: CellColumn<u64>, index: usize, bits: u64) {
         self.update(column.number(), index, |old| old ^ bits);
     }
 
     /// Sets bits of a cell.
-    #[inline]
+    #[inline(always)]
     pub fn insert(&mut self, column: CellColumn<u64>, index: usize, bits: u64) {
         self.update(column.number(), index, |old| old | bits);
     }
@@ -173,7 +185,7 @@ impl<Summary: Copy> Store<Summary> {
     #[inline(always)]
     fn update(&mut self, column: usize, index: usize, new: impl FnOnce(u64) -> u64) {
         let mut address = column % COLUMNS * STRIDE + index;
-        if index >= NEAR || self.end >= self.trail.len() {
+        if index >= near(column) || self.end >= self.trail.len() {
             address = self.make_room(column, index);
         }
         // SAFETY: the address is in range as in `get`, and the trail has just been seen or made to
@@ -192,7 +204,7 @@ impl<Summary: Copy> Store<Summary> {
     #[cold]
     fn make_room(&mut self, column: usize, index: usize) -> usize {
         lengthen(&mut self.trail, self.end);
-        if let Some(tile) = index.checked_sub(NEAR).map(|far| far / TILE) {
+        if let Some(tile) = index.checked_sub(near(column)).map(|far| far / TILE) {
             let tiles = &mut self.tiles[column];
             tiles.resize(tiles.len().max(tile + 1), BLANK as u32);
             if tiles[tile] == BLANK as u32 {
@@ -229,6 +241,12 @@ impl<Summary: Copy> Store<Summary> {
         &self.trail[self.marks.last().map_or(0, |mark| mark.0)..self.end]
     }
 
+    /// The summary before the innermost transaction.
+    #[inline]
+    pub fn summary_before(&self) -> Option<Summary> {
+        self.marks.last().map(|mark| mark.1)
+    }
+
     /// For each open transaction, outermost first, its writes: the column, the index and the
     /// flipped bits. This is slow, and meant for benchmarks.
     pub fn history(&self) -> impl Iterator<Item = Vec<(usize, usize, u64)>> {
@@ -236,9 +254,10 @@ impl<Summary: Copy> Store<Summary> {
             let address = address as usize;
             let far = self.tiles.iter().enumerate().find_map(|(column, tiles)| {
                 let tile = tiles.iter().position(|&at| at as usize / TILE == address / TILE)?;
-                Some((column, NEAR + tile * TILE + address % TILE, flipped))
+                Some((column, near(column) + tile * TILE + address % TILE, flipped))
             });
-            far.unwrap_or((address / STRIDE, address % STRIDE, flipped))
+            let column = (address / STRIDE).min(COLUMNS - 1);
+            far.unwrap_or((column, address - column * STRIDE, flipped))
         };
         let starts = self.marks.iter().map(|mark| mark.0);
         let ends = starts.clone().skip(1).chain([self.end]);

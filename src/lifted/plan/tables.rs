@@ -5,6 +5,7 @@ use super::domain_table::DomainTable;
 use super::effect_table::{EffectEntry, EffectTableBuilder};
 use super::ids::{CONDITION_BITS, Domain, EFFECT_BITS};
 use super::operator_index::{EffectIndex, PreconditionIndex};
+use super::small_tables::SmallTables;
 use crate::lifted::parameter_domains::ParameterDomains;
 use crate::limits::{Budget, Poller, Stop, capacity};
 use crate::task::schema::{EffectId, Schemas};
@@ -19,6 +20,13 @@ pub(crate) struct Pruning {
     pub static_tables: bool,
     /// Binds a variable whose domain has one object.
     pub singletons: bool,
+}
+
+impl Pruning {
+    #[inline]
+    pub(super) fn is_any(self) -> bool {
+        self.forced_threats | self.static_tables | self.singletons
+    }
 }
 
 pub(super) struct OperatorEntry {
@@ -45,6 +53,7 @@ pub(crate) struct Tables {
     /// By literal.
     pub(super) achievers: Vec<Achievers>,
     pub(super) pruning: Pruning,
+    pub(super) small: SmallTables,
 }
 
 impl Tables {
@@ -77,7 +86,7 @@ impl Tables {
         let firing = operators.iter().flat_map(|entry| &entry.effects.all).map(|&(_, id)| id);
         let finder = AchieverFinder::new(&schemas, &start, domains, &effects, firing, budget)?;
         let achievers = finder.find_all(operators.iter().map(|it| &it.domains[..]), poller)?;
-        Ok(Self {
+        let mut tables = Self {
             schemas,
             start,
             objects: task.objects.len() as u32,
@@ -88,7 +97,10 @@ impl Tables {
             effects,
             achievers,
             pruning,
-        })
+            small: SmallTables::default(),
+        };
+        tables.small = SmallTables::new(&tables);
+        Ok(tables)
     }
 }
 

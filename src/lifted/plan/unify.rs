@@ -1,6 +1,7 @@
 //! Unification of a condition with an effect or a starting atom, filtered by domains (section 5).
 
 use super::effect_table::{EffectArg, EffectEntry};
+use super::flaw::ThreatKind;
 use super::ids::{PlanTerm, VariableFrame};
 use super::working_plan::{Fallible, WorkingPlan};
 use crate::task::ObjectId;
@@ -22,6 +23,18 @@ pub(super) enum Unifier {
     /// It binds nothing but the effect's own universal variables.
     Empty,
     Binding,
+}
+
+impl From<Unifier> for ThreatKind {
+    /// For a threat that no ordering has resolved.
+    #[inline(always)]
+    fn from(unifier: Unifier) -> Self {
+        match unifier {
+            Unifier::None => Self::Expired,
+            Unifier::Empty => Self::Definite,
+            Unifier::Binding => Self::Separable,
+        }
+    }
 }
 
 /// Longer unifiers are checked pair by pair only. At worst that lets a dead child be counted.
@@ -133,22 +146,25 @@ impl<'t> WorkingPlan<'t> {
         self.conclude(equated, need, effect, Some(frame))
     }
 
-    /// Tests an effect of a step that is not yet in the plan.
-    #[inline]
+    /// Tests an effect of a step that is not yet in the plan, by its variables' domains or only by
+    /// their types.
+    #[inline(always)]
     pub(super) fn unifies_with_operator(
         &self,
         need: StepCondition<'t>,
-        effect: &EffectEntry,
+        effect: EffectId,
+        by_domains: bool,
     ) -> bool {
-        self.unify_in_full(need, effect, None, true) != Unifier::None
+        if self.is_small()
+            && let Some(fits) = self.fits_small_operator(need, effect, by_domains)
+        {
+            return fits;
+        }
+        let effect = &self.tables.effects[effect.index()];
+        self.unify_in_full(need, effect, None, by_domains) != Unifier::None
     }
 
-    /// The same, but with only the types of the effect's variables and not their domains.
-    #[inline]
-    pub(super) fn matches_operator(&self, need: StepCondition<'t>, effect: &EffectEntry) -> bool {
-        self.unify_in_full(need, effect, None, false) != Unifier::None
-    }
-
+    #[inline(never)]
     fn unify_in_full(
         &self,
         need: StepCondition<'t>,
@@ -169,18 +185,21 @@ impl<'t> WorkingPlan<'t> {
             }
             binds_type |= given.is_universal && self.may_lie(term, given.range, false);
         }
-        if let Some(frame) = frame {
-            let fits = |&(slot, domain): &(_, _)| {
-                self.may_lie(self.representative(frame.variable(slot)), domain, true)
-            };
-            if !effect.narrowed.iter().all(fits) {
-                return Unifier::None;
-            }
+        if frame.is_some_and(|frame| !self.may_be_narrowed(effect, frame)) {
+            return Unifier::None;
         }
         match self.conclude(equated, need, effect, frame) {
             Unifier::Empty if binds_type => Unifier::Binding,
             unifier => unifier,
         }
+    }
+
+    /// Whether a step's parameters may lie in the domains that they have in an effect's clause.
+    #[inline]
+    fn may_be_narrowed(&self, effect: &EffectEntry, frame: VariableFrame) -> bool {
+        effect.narrowed.iter().all(|&(slot, domain)| {
+            self.may_lie(self.representative(frame.variable(slot)), domain, true)
+        })
     }
 
     #[inline]
@@ -251,7 +270,7 @@ impl<'t> WorkingPlan<'t> {
 
     /// Adds the unifier of an effect to the bindings, and narrows them to the effect's clause.
     /// Slots of `frame` that are not yet introduced join the condition's terms.
-    #[inline]
+    #[inline(always)]
     pub(super) fn bind_to_effect(
         &mut self,
         need: StepCondition<'t>,

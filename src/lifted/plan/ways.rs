@@ -32,12 +32,21 @@ pub(crate) enum WaysLeft {
 
 impl WorkingPlan<'_> {
     /// The topmost of the conditions that leave least choice, if any leaves none.
-    #[inline]
+    #[inline(never)]
     pub fn fewest_ways(&self) -> Option<(WaysLeft, FlawId)> {
         if self.has_long_agenda() && self.len(AGENDA) == self.size.flaws {
             return self.fewest_ways_by_index();
         }
-        self.fewest_ways_among(FlawSet::Conditions)
+        match self.is_small() {
+            true => self.fewest_ways_among(FlawSet::Conditions),
+            false => self.fewest_ways_in_large_plan(FlawSet::Conditions),
+        }
+    }
+
+    /// Apart, so that the compiler can leave out all else where it knows the plan to be small.
+    #[inline(never)]
+    fn fewest_ways_in_large_plan(&self, set: FlawSet) -> Option<(WaysLeft, FlawId)> {
+        self.fewest_ways_among(set)
     }
 
     #[inline(always)]
@@ -59,7 +68,7 @@ impl WorkingPlan<'_> {
     /// answer cannot be better than `to_beat`.
     #[inline(always)]
     fn ways(&self, id: FlawId, to_beat: WaysLeft) -> WaysLeft {
-        let Flaw::Open(frame, literal) = self.flaw(id) else {
+        let Some((frame, literal)) = self.open_condition(id) else {
             return self.ways_of_compound(id);
         };
         let ways = self.ways_without_reuse(frame, literal, to_beat);
@@ -82,20 +91,19 @@ impl WorkingPlan<'_> {
             return WaysLeft::Other;
         }
         let need = self.need(frame, literal);
-        let from_start = |enough| match need.literal.positive {
-            true => self.starting_atoms(need).take(enough).count(),
-            // UCPOP counts the closed-world assumption as a way without testing it.
-            false => 1,
-        };
-        let possible = achievers.possible_matches.iter().map(|id| &self.tables.effects[id.index()]);
-        let matching = possible.filter(|effect| self.matches_operator(need, effect));
-        let ways = match sure + matching.take(2 - sure).count() {
-            0 => match from_start(if to_beat <= WaysLeft::OneStartingAtom { 1 } else { 2 }) {
-                0 => WaysLeft::None,
-                1 => WaysLeft::OneStartingAtom,
-                _ => WaysLeft::Other,
-            },
-            1 if to_beat > WaysLeft::OneNewStep && from_start(1) == 0 => WaysLeft::OneNewStep,
+        let mut new_steps = sure;
+        for &effect in achievers.possible_matches.iter() {
+            new_steps += usize::from(self.unifies_with_operator(need, effect, false));
+            if new_steps >= 2 {
+                return WaysLeft::Other;
+            }
+        }
+        // UCPOP counts the closed-world assumption as a way without testing it.
+        let from_start = if need.literal.positive { self.count_starting_atoms(need) } else { 1 };
+        let ways = match (new_steps, from_start) {
+            (0, 0) => WaysLeft::None,
+            (0, 1) => WaysLeft::OneStartingAtom,
+            (1, 0) => WaysLeft::OneNewStep,
             _ => WaysLeft::Other,
         };
         if ways < to_beat { ways } else { WaysLeft::Other }
@@ -205,7 +213,7 @@ impl<'t> WorkingPlan<'t> {
         };
         let ground = topmost(FlawSet::OneNewStep, WaysLeft::OneNewStep)
             .or_else(|| topmost(FlawSet::OnlyStart, WaysLeft::OneStartingAtom));
-        let all = self.fewest_ways_among(FlawSet::Uncounted).into_iter().chain(ground);
+        let all = self.fewest_ways_in_large_plan(FlawSet::Uncounted).into_iter().chain(ground);
         all.min_by_key(|&(ways, id)| (ways, Reverse(id)))
     }
 }

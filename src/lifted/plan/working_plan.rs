@@ -6,6 +6,7 @@ use super::replies::Replies;
 use super::room::Room;
 use super::store::{BitFlip, CellColumn, Packed, Store};
 use super::tables::Tables;
+use super::threat_news::ThreatNews;
 use crate::limits::{Budget, Stop};
 use crate::search::NodeFailure;
 use crate::task::{OperatorId, Task};
@@ -14,6 +15,7 @@ use std::hash::BuildHasher;
 
 /// How many there are of each thing in a plan.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(C)]
 pub(crate) struct PlanSize {
     /// The paper's S.
     pub steps: u32,
@@ -33,6 +35,18 @@ pub(crate) struct PlanSize {
     pub skipped: u32,
 }
 
+impl PlanSize {
+    #[inline(always)]
+    fn to_array(self) -> [u32; 8] {
+        let Self { steps, terms, links, flaws, open, threats, facts, skipped } = self;
+        [steps, terms, links, flaws, open, threats, facts, skipped]
+    }
+}
+
+/// From one [`PlanSize`] to the next, in half the bytes.
+#[derive(Clone, Copy)]
+pub(crate) struct SizeStep([i16; 8]);
+
 pub(super) type Fallible<T = ()> = Result<T, NodeFailure>;
 
 /// A plan in which this does not hold contradicts itself.
@@ -47,8 +61,7 @@ pub(crate) struct WorkingPlan<'t> {
     pub(super) tables: &'t Tables,
     pub(super) store: Store<PlanSize>,
     pub(super) size: PlanSize,
-    /// The threat that the latest refinement took away, if that bound nothing.
-    pub(super) just_ordered: Option<FlawId>,
+    pub(super) news: ThreatNews,
     pub(super) replies: RefCell<Replies>,
     pub(super) room: Room,
 }
@@ -61,7 +74,7 @@ impl<'t> WorkingPlan<'t> {
             tables,
             store: Store::new(),
             size: PlanSize::default(),
-            just_ordered: None,
+            news: ThreatNews::NONE,
             replies: RefCell::default(),
             room: Room::new(budget),
         };
@@ -72,6 +85,7 @@ impl<'t> WorkingPlan<'t> {
         plan.post_precondition(goal, frame)?;
         plan.propagate_tables()?;
         plan.store.make_final();
+        plan.news = ThreatNews::NONE;
         Ok(plan)
     }
 
@@ -102,6 +116,19 @@ impl<'t> WorkingPlan<'t> {
         self.store.changes()
     }
 
+    /// What the latest refinement did to the size. `None` if that is too much to be worth keeping.
+    #[inline]
+    pub fn size_step(&self) -> Option<SizeStep> {
+        let (before, now) = (self.store.summary_before()?.to_array(), self.size.to_array());
+        let (mut step, mut fits) = ([0; 8], true);
+        for at in 0..step.len() {
+            let difference = now[at].wrapping_sub(before[at]) as i32;
+            step[at] = difference as i16;
+            fits &= i32::from(step[at]) == difference;
+        }
+        fits.then_some(SizeStep(step))
+    }
+
     /// What each refinement since the first plan wrote: columns, indexes and flipped bits.
     pub fn history(&self) -> impl Iterator<Item = Vec<(usize, usize, u64)>> {
         self.store.history()
@@ -110,8 +137,8 @@ impl<'t> WorkingPlan<'t> {
     /// A copy that borrows the same task and tables for longer.
     pub fn copy_for<'u>(&self, task: &'u Task, tables: &'u Tables) -> WorkingPlan<'u> {
         assert!(std::ptr::eq(self.task, task) && std::ptr::eq(self.tables, tables));
-        let Self { store, size, just_ordered, replies, room, .. } = self.clone();
-        WorkingPlan { task, tables, store, size, just_ordered, replies, room }
+        let Self { store, size, news, replies, room, .. } = self.clone();
+        WorkingPlan { task, tables, store, size, news, replies, room }
     }
 
     /// Takes back the latest refinement.
@@ -121,18 +148,23 @@ impl<'t> WorkingPlan<'t> {
     }
 
     /// Becomes an ancestor.
-    #[inline]
+    #[inline(always)]
     pub fn retreat(&mut self, levels: u32) {
         self.size = self.store.undo(levels as usize);
-        self.just_ordered = None;
+        self.news = ThreatNews::NONE;
     }
 
-    /// Becomes a child of a known size, by the changes that once led there.
-    #[inline]
-    pub fn redo(&mut self, size: &PlanSize, changes: &[BitFlip]) {
+    /// Becomes a child, by the changes that once led there.
+    #[inline(always)]
+    pub fn redo(&mut self, step: &SizeStep, changes: &[BitFlip]) {
         self.store.redo(&self.size, changes);
-        self.size = *size;
-        self.just_ordered = None;
+        let mut counts = self.size.to_array();
+        for (count, &step) in counts.iter_mut().zip(&step.0) {
+            *count = count.wrapping_add_signed(step.into());
+        }
+        let [steps, terms, links, flaws, open, threats, facts, skipped] = counts;
+        self.size = PlanSize { steps, terms, links, flaws, open, threats, facts, skipped };
+        self.news = ThreatNews::NONE;
     }
 
     /// A number that differs between most plans, and is the same whenever a plan is met again.

@@ -124,6 +124,7 @@ impl Space for RandomTree {
     fn leave(&mut self, edges: u32) {
         assert!(self.path.len() > edges as usize, "left the root");
         self.path.truncate(self.path.len() - edges as usize);
+        self.changes = changes(self.node()).collect();
     }
 
     fn record(&self) -> Option<(RandomNode, &[u64])> {

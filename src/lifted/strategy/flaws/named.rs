@@ -101,6 +101,11 @@ impl FlawStrategy {
         list.iter().any(|preference| preference.tie_break == TieBreak::Random)
     }
 
+    /// Whether it counts the children of flaws.
+    pub(crate) fn takes_costs(&self) -> bool {
+        matches!(&self.rule, SelectionRule::Preferences { list, .. } if list.iter().any(Preference::takes_costs))
+    }
+
     /// The names that [`FromStr`] knows.
     pub fn names() -> impl Iterator<Item = &'static str> {
         NAMED.iter().map(|(name, ..)| *name)

@@ -3,7 +3,7 @@
 
 use super::choice::FlawChoice;
 use super::cost::RepairCosts;
-use crate::lifted::plan::{FlawId, Repair, ThreatKind, WorkingPlan};
+use crate::lifted::plan::{FlawId, FlawScan, QuietRepair, Repair, StepId, ThreatKind, WorkingPlan};
 use std::ops::RangeInclusive;
 
 /// A set of the classes below.
@@ -16,6 +16,8 @@ pub(super) const OPEN: Classes = 4;
 pub(super) const STATIC: Classes = 8;
 pub(super) const LOCAL: Classes = 16;
 pub(super) const UNSAFE: Classes = 32;
+
+const THREATS: Classes = NONSEPARABLE | SEPARABLE;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum TieBreak {
@@ -42,98 +44,177 @@ pub(super) struct Preference {
 }
 
 impl Preference {
-    fn admits_cost(&self, plan: &mut WorkingPlan, id: FlawId, costs: &mut RepairCosts) -> bool {
+    fn has_range(&self) -> bool {
+        self.costs != (0..=UNBOUNDED)
+    }
+
+    pub fn takes_costs(&self) -> bool {
+        self.has_range()
+            || matches!(self.tie_break, TieBreak::LeastRefinements | TieBreak::MostRefinements)
+    }
+
+    /// Whether it is `{n}LIFO`.
+    pub fn takes_top_threat(&self) -> bool {
+        self.classes == NONSEPARABLE && self.tie_break == TieBreak::Lifo && !self.has_range()
+    }
+
+    /// Whether it takes the cheapest flaw of classes that a quiet repair leaves as they are.
+    #[inline]
+    fn takes_least_cost(&self) -> bool {
+        self.tie_break == TieBreak::LeastRefinements
+            && self.classes & (LOCAL | UNSAFE) == 0
+            && !self.has_range()
+    }
+
+    #[inline(always)]
+    fn admits_cost(
+        &self,
+        plan: &mut WorkingPlan,
+        flaw: Candidate,
+        costs: &mut RepairCosts,
+    ) -> bool {
         let enough = match (*self.costs.start(), *self.costs.end()) {
             (0, UNBOUNDED) => return true,
             (least, UNBOUNDED) => least,
             (_, most) => most + 1,
         };
-        self.costs.contains(&costs.of(plan, id, enough))
+        self.costs.contains(&costs.of(plan, flaw.id, flaw.kind, enough))
     }
 }
 
-/// The flaws of one plan that may be chosen.
+#[derive(Clone, Copy)]
+struct Candidate {
+    id: FlawId,
+    /// Of a threat.
+    kind: Option<ThreatKind>,
+}
+
+/// Finds the flaws of a plan that a preference may choose.
 pub(super) struct CandidateFlaws {
     /// On, separable threats are no candidates. Off, they count as nonseparable.
     delays_separation: Option<bool>,
     seed: u64,
-    /// From the top of the agenda down.
-    flaws: Vec<(FlawId, Classes)>,
 }
 
 impl CandidateFlaws {
     pub fn new(delays_separation: Option<bool>, seed: u64) -> Self {
-        Self { delays_separation, seed, flaws: Vec::new() }
+        Self { delays_separation, seed }
+    }
+
+    /// Whether the choice is always the topmost threat that is not separable, if there is one.
+    #[inline]
+    pub fn takes_top_threat(&self, preferences: &[Preference]) -> bool {
+        self.delays_separation != Some(false) && preferences[0].takes_top_threat()
     }
 
     /// The choice of the first preference that has a flaw.
     #[inline(never)]
     pub fn choose<'a>(
-        &mut self,
+        &self,
         preferences: &'a [Preference],
         plan: &mut WorkingPlan,
         costs: &mut RepairCosts,
     ) -> Option<FlawChoice<'a>> {
-        self.list(plan, preferences.iter().fold(0, |all, preference| all | preference.classes));
-        preferences
-            .iter()
-            .find_map(|it| Some(FlawChoice::new(self.best(it, plan, costs)?, &it.text)))
+        let has_top_threat_first = self.takes_top_threat(preferences);
+        if has_top_threat_first && let Some((flaw, kind)) = plan.top_nonseparable_threat() {
+            return Some(FlawChoice { flaw, why: &preferences[0].text, kind: Some(kind) });
+        }
+        // Building a child makes the plan forget this.
+        let quiet = plan.quiet_repair().filter(|_| !costs.builds_children);
+        let mut earlier = 0;
+        for preference in &preferences[usize::from(has_top_threat_first)..] {
+            let was_chosen_here = |quiet: &QuietRepair| {
+                let has_threats_first = has_top_threat_first || earlier & THREATS != 0;
+                match plan.is_threat(quiet.flaw) {
+                    true => !has_threats_first && preference.classes & THREATS == THREATS,
+                    false => earlier & !THREATS == 0 && preference.classes & OPEN != 0,
+                }
+            };
+            let quiet = quiet.filter(|it| preference.takes_least_cost() && was_chosen_here(it));
+            if let Some(Candidate { id, kind }) = self.best(preference, quiet, plan, costs) {
+                return Some(FlawChoice { flaw: id, why: &preference.text, kind });
+            }
+            earlier |= preference.classes;
+        }
+        None
     }
 
     /// Takes the costs of the flaws from `first` on, once and for all.
     #[inline(never)]
-    pub fn remember_costs(
-        &mut self,
-        plan: &mut WorkingPlan,
-        first: FlawId,
-        costs: &mut RepairCosts,
-    ) {
-        self.list(plan, 0);
-        let new = self.flaws.iter().take_while(|&&(id, _)| id >= first);
-        new.for_each(|&(id, _)| costs.remember(plan, id));
+    pub fn remember_costs(&self, plan: &mut WorkingPlan, first: FlawId, costs: &mut RepairCosts) {
+        let mut scan = FlawScan::new(plan, true, true);
+        while let Some((id, is_threat)) = scan.next(plan).filter(|&(id, _)| id >= first) {
+            if let Some(flaw) = self.candidate(plan, id, is_threat, THREATS | OPEN, None) {
+                costs.remember(plan, id, flaw.kind);
+            }
+        }
     }
 
-    /// Of the classes within [`OPEN`], it only works out those that are `asked` for.
-    fn list(&mut self, plan: &WorkingPlan, asked: Classes) {
-        let threats =
-            plan.threats().filter_map(|(id, kind)| match (kind, self.delays_separation) {
-                (ThreatKind::Separable, Some(true)) => None,
-                (ThreatKind::Separable, None) => Some((id, SEPARABLE)),
-                _ => Some((id, NONSEPARABLE)),
-            });
-        // A fact that waits is no candidate, so it does not make its step the local one either.
-        let ready = || plan.conditions().filter(|&id| !plan.is_waiting(id));
-        let local = (asked & LOCAL != 0).then(|| ready().filter_map(|id| plan.consumer(id)).max());
-        let conditions = ready().map(|id| {
-            let class = |class, is_member: &dyn Fn() -> bool| {
-                if asked & class != 0 && is_member() { class } else { 0 }
+    /// `None` unless a flaw is of one of the classes. The conditions of the step `local` are local.
+    #[inline(always)]
+    fn candidate(
+        &self,
+        plan: &WorkingPlan,
+        id: FlawId,
+        is_threat: bool,
+        classes: Classes,
+        local: Option<StepId>,
+    ) -> Option<Candidate> {
+        let has = |class| classes & class != 0;
+        if is_threat {
+            let kind = plan.standing(id)?;
+            let class = match (kind, self.delays_separation) {
+                (ThreatKind::Separable, Some(true)) => return None,
+                (ThreatKind::Separable, None) => SEPARABLE,
+                _ => NONSEPARABLE,
             };
-            let subclasses = class(STATIC, &|| plan.is_static(id))
-                | class(LOCAL, &|| local == Some(plan.consumer(id)))
-                | class(UNSAFE, &|| plan.is_unsafe(id));
-            (id, OPEN | subclasses)
-        });
-        self.flaws.clear();
-        self.flaws.extend(threats.chain(conditions));
-        self.flaws.sort_unstable_by_key(|&(id, _)| std::cmp::Reverse(id));
+            return has(class).then_some(Candidate { id, kind: Some(kind) });
+        }
+        let is_member = || {
+            has(OPEN)
+                || has(STATIC) && plan.is_static(id)
+                || has(LOCAL) && plan.consumer(id) == local
+                || has(UNSAFE) && plan.is_unsafe(id)
+        };
+        (!plan.is_waiting(id) && is_member()).then_some(Candidate { id, kind: None })
     }
 
     /// The flaw with the lowest key; among equals, the topmost.
+    ///
+    /// If this preference chose a flaw of the parent as the cheapest, and its repair was `quiet`,
+    /// costs carry over. That flaw had a child, so no other cost 0, and none above it cost 1.
+    #[inline(always)]
     fn best(
         &self,
         preference: &Preference,
+        quiet: Option<QuietRepair>,
         plan: &mut WorkingPlan,
         costs: &mut RepairCosts,
-    ) -> Option<FlawId> {
-        let mut best: Option<(u64, FlawId)> = None;
+    ) -> Option<Candidate> {
+        let classes = preference.classes;
+        // A fact that waits is no candidate, so it does not make its step the local one either.
+        let ready = || plan.conditions().filter(|&id| !plan.is_waiting(id));
+        let local =
+            (classes & LOCAL != 0).then(|| ready().filter_map(|id| plan.consumer(id)).max());
+        let (mut best, mut to_beat) = (None, u64::MAX);
         // Seeded by the plan, so that a search which comes back to it chooses the same again.
         let mut random = None;
         let seed = self.seed.wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        for &(id, classes) in &self.flaws {
-            if classes & preference.classes == 0 || !preference.admits_cost(plan, id, costs) {
+        let mut scan = FlawScan::new(plan, classes & THREATS != 0, classes & !THREATS != 0);
+        while let Some((id, is_threat)) = scan.next(plan) {
+            match quiet.filter(|quiet| id < quiet.first_new) {
+                Some(_) if to_beat == 1 => break,
+                Some(quiet) if to_beat == 2 && id > quiet.flaw => continue,
+                _ => {}
+            }
+            let Some(flaw @ Candidate { kind, .. }) =
+                self.candidate(plan, id, is_threat, classes, local.flatten())
+            else {
+                continue;
+            };
+            if !preference.admits_cost(plan, flaw, costs) {
                 continue;
             }
-            let to_beat = best.map_or(u64::MAX, |(key, _)| key);
             let key = match preference.tie_break {
                 TieBreak::Lifo => 0,
                 TieBreak::Fifo => id.0.into(),
@@ -141,9 +222,9 @@ impl CandidateFlaws {
                     let seeded = || fastrand::Rng::with_seed(seed ^ plan.fingerprint());
                     random.get_or_insert_with(seeded).u32(..).into()
                 }
-                TieBreak::LeastRefinements => costs.of(plan, id, to_beat as usize) as u64,
+                TieBreak::LeastRefinements => costs.of(plan, id, kind, to_beat as usize) as u64,
                 TieBreak::MostRefinements => {
-                    u64::from(u32::MAX) - costs.of(plan, id, usize::MAX) as u64
+                    u64::from(u32::MAX) - costs.of(plan, id, kind, usize::MAX) as u64
                 }
                 TieBreak::New => {
                     (!has_repair(plan, id, |it| matches!(it, Repair::NewStep(_)))).into()
@@ -151,13 +232,13 @@ impl CandidateFlaws {
                 TieBreak::Reuse => (!has_repair(plan, id, is_reuse)).into(),
             };
             if key < to_beat {
-                best = Some((key, id));
+                (best, to_beat) = (Some(flaw), key);
             }
             if key == 0 {
                 break;
             }
         }
-        best.map(|(_, id)| id)
+        best
     }
 }
 

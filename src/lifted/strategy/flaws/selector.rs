@@ -5,7 +5,7 @@ use super::cost::RepairCosts;
 use super::named::{CustomChoice, FlawStrategy, SelectionRule};
 use super::preference::CandidateFlaws;
 use super::zlifo;
-use crate::lifted::plan::{FlawId, PlanView, WorkingPlan};
+use crate::lifted::plan::{FlawId, PlanView, Refinement, WorkingPlan};
 
 pub(crate) struct FlawSelector<'a> {
     rule: &'a SelectionRule,
@@ -20,6 +20,12 @@ impl<'a> FlawSelector<'a> {
         let delays_separation = delay_separation.or(strategy.delays_separation);
         let candidates = CandidateFlaws::new(delays_separation, seed);
         Self { rule: &strategy.rule, delays_separation, costs: RepairCosts::default(), candidates }
+    }
+
+    /// Makes it cost a flaw by building its children, as the paper does. No choice changes.
+    pub fn building_children(mut self, builds_children: bool) -> Self {
+        self.costs.builds_children = builds_children;
+        self
     }
 
     /// How many plans were built only to find out what a flaw costs.
@@ -45,14 +51,31 @@ impl<'a> FlawSelector<'a> {
 
     /// Whether the choice is always the topmost threat that is not separable, if there is one.
     pub fn takes_top_threat(&self) -> bool {
-        matches!(self.rule, SelectionRule::Lifo | SelectionRule::Zlifo)
-            && self.delays_separation == Some(true)
+        match self.rule {
+            SelectionRule::Lifo | SelectionRule::Zlifo => self.delays_separation == Some(true),
+            // A strategy that keeps notes must meet each plan.
+            SelectionRule::Preferences { list, remembers_costs } => {
+                !remembers_costs && self.candidates.takes_top_threat(list)
+            }
+            _ => false,
+        }
     }
 
     /// Whether promotion goes first and confrontation last, as in the paper's footnote 12.
     #[inline]
     pub fn promotes_first(&self) -> bool {
         matches!(self.rule, SelectionRule::ZlifoStar)
+    }
+
+    /// The same as [`Self::meet_flaws`], for a plan that this strategy's choice has just led to.
+    #[inline(always)]
+    pub fn meet_child(&mut self, plan: &mut WorkingPlan, refinement: Refinement, first: u32) {
+        match self.rule {
+            SelectionRule::Preferences { remembers_costs: false, .. } => {
+                plan.note_if_quiet(refinement, FlawId(first));
+            }
+            _ => self.meet_flaws(plan, first),
+        }
     }
 
     /// Lets the strategy keep notes in a plan that has just been built, whose flaws from `first` on

@@ -24,7 +24,11 @@ pub(super) fn zlifo(plan: &mut WorkingPlan, delays: bool, costs: &mut RepairCost
 #[inline(never)]
 pub(super) fn zlifo_star(plan: &mut WorkingPlan, delays: bool, costs: &mut RepairCosts) -> Chosen {
     zero_commitment(plan, costs)
-        .or_else(|| top_threat(plan, delays))
+        .or_else(|| {
+            // Its parent may have had a definite threat too, so every threat needs a look.
+            let mut threats = plan.threats();
+            threats.find(|&(_, kind)| !delays || kind != ThreatKind::Separable).map(threat_choice)
+        })
         .or_else(|| top_condition(plan))
 }
 
@@ -34,16 +38,19 @@ fn top_condition(plan: &WorkingPlan) -> Chosen {
     Some(FlawChoice::new(flaw, "the newest open condition"))
 }
 
-#[inline]
+#[inline(always)]
 fn top_threat(plan: &WorkingPlan, delays: bool) -> Chosen {
-    let (flaw, kind) =
-        if delays { plan.top_nonseparable_threat()? } else { plan.threats().next()? };
+    if delays { plan.top_nonseparable_threat() } else { plan.threats().next() }.map(threat_choice)
+}
+
+#[inline(always)]
+fn threat_choice((flaw, kind): (FlawId, ThreatKind)) -> FlawChoice<'static> {
     let why = match kind {
         ThreatKind::Expired => "an expired threat",
         ThreatKind::Definite => "a definite threat",
         ThreatKind::Separable => "a separable threat",
     };
-    Some(FlawChoice { flaw, why, kind: Some(kind) })
+    FlawChoice { flaw, why, kind: Some(kind) }
 }
 
 /// The topmost condition of the best class that leaves no choice.

@@ -2,7 +2,7 @@
 
 mod parse;
 
-use crate::lifted::plan::{Described, PlanSize, PlanView, ThreatKind, WorkingPlan};
+use crate::lifted::plan::{Described, PlanSize, PlanView, SizeChange, ThreatKind, WorkingPlan};
 use crate::limits::capacity;
 use std::fmt;
 use std::sync::Arc;
@@ -202,13 +202,41 @@ impl<'a> Ranker<'a> {
     }
 
     /// The rank and the tie-break of a plan of this size. If `needs_plan`, it must be `plan`'s own.
-    #[inline]
+    #[inline(always)]
     pub fn rank(&self, size: PlanSize, plan: Described) -> (u32, u32) {
-        let Some(weights) = self.linear else { return self.evaluate(size, plan) };
-        let counts = [size.steps, size.open, size.links, size.facts, size.threats];
-        let sum: u64 =
-            weights.iter().zip(counts).map(|(weight, count)| weight * u64::from(count)).sum();
-        (sum.min(greatest_rank().into()) as u32, 0)
+        self.rank_of_child(self.linear_sum(size), size, SizeChange::default(), plan)
+    }
+
+    /// What [`Self::rank_of_child`] needs to know of the parent.
+    #[inline(always)]
+    pub fn linear_sum(&self, size: PlanSize) -> u64 {
+        let [steps, open, links, facts, threats] = self.linear.unwrap_or_default();
+        steps * u64::from(size.steps)
+            + open * u64::from(size.open)
+            + links * u64::from(size.links)
+            + facts * u64::from(size.facts)
+            + threats * u64::from(size.threats)
+    }
+
+    /// The same for a plan whose size differs so much from its parent's.
+    #[inline(always)]
+    pub fn rank_of_child(
+        &self,
+        parent_sum: u64,
+        parent: PlanSize,
+        change: SizeChange,
+        plan: Described,
+    ) -> (u32, u32) {
+        let Some([steps, open, links, facts, threats]) = self.linear else {
+            return self.evaluate(change.added_to(parent), plan);
+        };
+        let term = |weight: u64, change: i32| weight as i64 * i64::from(change);
+        let more = term(steps, change.steps)
+            + term(open, change.open)
+            + term(links, change.links)
+            + term(facts, change.facts)
+            + term(threats, change.threats);
+        (parent_sum.wrapping_add_signed(more).min(greatest_rank().into()) as u32, 0)
     }
 
     /// What one threat adds to a value, if that is always the same and no tie-break changes.
