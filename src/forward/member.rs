@@ -3,10 +3,11 @@
 use super::ground::{ForwardTask, GroundStates};
 use super::search::{GreedySearch, SearchStatus};
 use super::settings::ForwardSettings;
-use super::space::{State, StateSpace};
+use super::shorten::without_needless_steps;
+use super::space::StateSpace;
 use super::strategy::{Configuration, SearchStrategy};
 use crate::engine::{Answer, Board, Engine, Limit, Retirement};
-use crate::ground::{ActionId, Simulator, eliminate_actions};
+use crate::ground::ActionId;
 use crate::limits::Stop;
 use crate::search::{Reporter, Search, Statistics};
 
@@ -103,6 +104,7 @@ impl<S: StateSpace> Engine for ForwardMember<'_, S> {
                 {
                     (self.search, self.exhaustions) = (None, self.exhaustions + 1);
                 }
+                Ok(SearchStatus::Exhausted) if self.space.widen() => self.search = None,
                 Ok(SearchStatus::Exhausted) => return Ok(self.conclude()),
                 Err(Stop::Memory) if self.work() > overrun_at || self.can_start_again() => {
                     self.forget()
@@ -199,37 +201,12 @@ impl<S: StateSpace> ForwardMember<'_, S> {
 
     fn finish(&mut self, actions: &[ActionId]) -> Result<Answer, Stop> {
         if self.settings.shortening {
-            let until = self.work() + self.work() / 4 + SHORTENING_WORK;
-            let start = self.space.start().clone();
-            let mut replay = Replay { space: &mut self.space, added: Vec::new(), until };
-            let kept = eliminate_actions(actions, start, &mut replay);
-            let shorter: Vec<_> = kept.into_iter().map(|place| actions[place]).collect();
+            let work = self.work() / 4 + SHORTENING_WORK;
+            let shorter = without_needless_steps(actions, 0, work, &mut self.space);
             if let Some(answer) = self.space.answer(&shorter)? {
                 return Ok(answer);
             }
         }
         Ok(self.space.answer(actions)?.expect("the search has admitted each step"))
-    }
-}
-
-/// Runs plans for action elimination, until its work is done.
-struct Replay<'a, S> {
-    space: &'a mut S,
-    added: Vec<u32>,
-    until: u64,
-}
-
-impl<S: StateSpace> Simulator for Replay<'_, S> {
-    fn try_apply(&mut self, action: ActionId, state: &mut State) -> Option<bool> {
-        let is_applicable = self.space.is_applicable(action, state).ok()?;
-        if is_applicable {
-            self.added.clear();
-            self.space.apply(action, state, &mut self.added).ok()?;
-        }
-        Some(is_applicable)
-    }
-
-    fn is_goal(&mut self, state: &State) -> Option<bool> {
-        (self.space.effort_so_far() < self.until).then_some(self.space.goals_left(state).ok()? == 0)
     }
 }

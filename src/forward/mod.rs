@@ -15,8 +15,10 @@ mod numeric;
 mod packing;
 mod queues;
 mod registry;
+mod rework;
 mod search;
 mod settings;
+mod shorten;
 mod space;
 mod strategy;
 mod temporal;
@@ -27,6 +29,7 @@ pub(crate) use cheapest::{
 pub(crate) use ground::{ForwardAnalysis, ForwardTask};
 pub(crate) use lifted::{LiftedConfiguration, lifted_member};
 pub(crate) use member::ground_member;
+pub(crate) use rework::{MeasuredTask, MetricAnalysis, Rounds, UniformCost};
 pub(crate) use settings::ForwardSettings;
 pub(crate) use strategy::Configuration;
 pub(crate) use temporal::{TemporalAnalysis, View};

@@ -47,6 +47,12 @@ pub(super) trait StateSpace: Send {
         Answer::Proof(Proof::StateSpaceExhausted(states))
     }
 
+    /// Is asked when a search has run out of states. A space that has held some steps back lets more
+    /// through from now on, and says so.
+    fn widen(&mut self) -> bool {
+        false
+    }
+
     // The next four are for a space in which it matters how a state was reached.
 
     /// Is shown each path before its end is looked at, and may take steps out of it. Returns `false`

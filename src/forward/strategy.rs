@@ -65,6 +65,8 @@ pub(crate) enum Configuration {
     Repetition,
     /// The same, looking ahead by means-ends analysis.
     MeansEnds,
+    /// A relaxed plan that also makes up for what its own steps use up.
+    Balance,
     /// The distance to the goal and novelty, which cost little, without dominated states.
     Distance,
     /// For tasks with time: a relaxed plan that takes what can be done soonest.
@@ -72,7 +74,7 @@ pub(crate) enum Configuration {
 }
 
 /// Where there is no end of new states, looking ahead might never come to one that is known.
-const LOOKAHEADS_IN_VAIN: u32 = 6;
+pub(super) const LOOKAHEADS_IN_VAIN: u32 = 6;
 
 type StrategyOnGround<'a> = SearchStrategy<'a, GroundStates<'a>>;
 
@@ -146,6 +148,12 @@ impl Configuration {
                 });
                 it.add_greedy_pair(&[plan], budget);
                 it.lookaheads = lookaheads;
+            }
+            Self::Balance => {
+                it.add(Dominance::new(space)?);
+                let plan = it.add(Subgoaling::new(space, settings.preferred_actions)?.balanced());
+                it.add_greedy_pair(&[plan], budget);
+                it.lookaheads = if settings.lookahead { lookaheads } else { 0 };
             }
             Self::Distance => {
                 it.add(Dominance::new(space)?);

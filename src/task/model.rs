@@ -105,6 +105,12 @@ impl Task {
         })
     }
 
+    /// About the memory that a clone takes, which is mostly for the starting state.
+    pub(crate) fn bytes_to_copy(&self) -> usize {
+        let values = self.numbers.as_ref().map_or(0, |it| it.values.len());
+        100 * (self.start.len() + values + self.timed.len()) + 32 * self.objects.len()
+    }
+
     /// The name of the problem.
     pub fn problem_name(&self) -> &str {
         &self.problem

@@ -4,6 +4,7 @@ mod auto;
 mod coverage;
 mod large_tasks;
 mod layout;
+mod numbers_and_time;
 mod parameter_domains;
 mod partial_plan;
 #[cfg(feature = "cli")]

@@ -8,6 +8,7 @@ mod forward;
 mod generate;
 #[cfg(all(feature = "cli", target_os = "linux"))]
 mod memory;
+mod numbers_and_time;
 mod orders;
 mod planner;
 mod shrink;

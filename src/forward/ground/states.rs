@@ -13,7 +13,6 @@ use crate::forward::temporal::Scheduler;
 use crate::ground::numbers::Pending;
 use crate::ground::{ActionId, ConditionId};
 use crate::limits::{Budget, Stop};
-use crate::solution::CompleteStep;
 use std::ops::ControlFlow;
 
 pub(crate) struct GroundStates<'a> {
@@ -147,13 +146,14 @@ impl StateSpace for GroundStates<'_> {
     }
 
     fn answer(&mut self, actions: &[ActionId]) -> Result<Option<Answer>, Stop> {
-        if let Some(temporal) = &self.task.temporal {
-            return self.answer_in_time(temporal, actions);
+        let answer = match &self.task.temporal {
+            Some(temporal) => self.answer_in_time(temporal, actions)?,
+            None => Some(Answer::Sequence(actions.iter().map(|&it| self.task.step(it)).collect())),
+        };
+        if answer.as_ref().is_some_and(Answer::has_plan) {
+            self.task.first_plan.get_or_init(|| actions.to_vec());
         }
-        let actions = actions.iter().map(|&action| self.task.ground.action(action));
-        let steps =
-            actions.map(|it| CompleteStep { operator: it.operator, args: it.args.to_vec() });
-        Ok(Some(Answer::Sequence(steps.collect())))
+        Ok(answer)
     }
 
     fn conclusion(&self, states: u64) -> Answer {
@@ -180,6 +180,10 @@ impl StateSpace for GroundStates<'_> {
     #[inline]
     fn note_stored(&mut self) -> Result<(), Stop> {
         self.scheduler.as_mut().map_or(Ok(()), |it| it.store())
+    }
+
+    fn widen(&mut self) -> bool {
+        self.scheduler.as_mut().is_some_and(|it| it.allow_more_copies())
     }
 
     fn forget_states(&mut self) {

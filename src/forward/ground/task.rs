@@ -10,7 +10,8 @@ use crate::forward::numeric::SubgoalGraph;
 use crate::forward::space::{Effort, State};
 use crate::forward::temporal::TemporalTask;
 use crate::ground::{ActionId, ConditionId, GroundTask};
-use crate::limits::{Budget, Stop};
+use crate::limits::{Budget, Stop, WorkMeter};
+use crate::solution::CompleteStep;
 use crate::task::ones;
 use std::sync::{Arc, OnceLock};
 
@@ -26,6 +27,8 @@ pub(crate) struct ForwardTask {
     pub(super) graph: RelaxedGraph,
     /// Set if the ground task is a translation of one with time.
     pub(in crate::forward) temporal: Option<TemporalTask>,
+    /// The actions of the first plan that a search has found in it.
+    pub(in crate::forward) first_plan: OnceLock<Vec<ActionId>>,
     // Many searches end before they need these.
     pub(super) successors: OnceLock<SuccessorIndex>,
     pub(super) factored: OnceLock<Option<FactoredGraph>>,
@@ -40,6 +43,15 @@ impl ForwardTask {
 
     pub(in crate::forward) fn with_time(self, temporal: TemporalTask) -> Self {
         Self { temporal: Some(temporal), ..self }
+    }
+
+    pub(in crate::forward) fn step(&self, action: ActionId) -> CompleteStep {
+        let action = self.ground.action(action);
+        CompleteStep { operator: action.operator, args: action.args.to_vec() }
+    }
+
+    pub(crate) fn is_solved(&self) -> bool {
+        self.first_plan.get().is_some()
     }
 
     /// Whether its states have numbers in them.
@@ -92,6 +104,18 @@ impl ForwardAnalysis {
     pub fn new(ground: Arc<GroundTask>, budget: &Budget) -> Self {
         Self { ground, effort: Effort::new(budget), weights: Vec::new() }
     }
+
+    /// The same as a part of a longer preparation, whose meter counts its work.
+    pub(in crate::forward) async fn at_once(
+        ground: Arc<GroundTask>,
+        budget: &Budget,
+        meter: &mut WorkMeter,
+    ) -> Result<ForwardTask, NoSearch> {
+        let mut analysis = Self::new(ground, budget);
+        let forward = analysis.advance(u64::MAX)?.expect("it does not pause");
+        meter.step(analysis.work() as usize).await?;
+        Ok(forward)
+    }
 }
 
 impl Preparation for ForwardAnalysis {
@@ -123,6 +147,7 @@ impl Preparation for ForwardAnalysis {
             landmarks: OnceLock::new(),
             subgoal_graph: OnceLock::new(),
             temporal: None,
+            first_plan: OnceLock::new(),
             ground,
         }))
     }

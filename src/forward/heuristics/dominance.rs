@@ -1,14 +1,14 @@
 //! Drops a state if another has been seen that differs only in having more of some resources.
 //!
-//! A *resource* is a fluent that every comparison wants to be high, or every one low, and that no
-//! update reads. Whatever works with less of it works with more.
+//! A *resource* is a fluent that comparisons want to be high, or want to be low. A few may want the
+//! opposite, as one does that lets a tank be filled only when it is not full, so this is a guess.
 
 use super::{Estimate, Evaluation, Heuristic};
 use crate::forward::ground::GroundStates;
-use crate::forward::space::State;
+use crate::forward::space::{Effort, State};
+use crate::ground::GroundTask;
 use crate::ground::numbers::{FluentId, NumericLiteral};
 use crate::limits::Stop;
-use crate::task::Assignment;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::BuildHasher;
 
@@ -19,7 +19,6 @@ const MOST_RIVALS: usize = 24;
 const MOST_BYTES: u64 = 128 << 20;
 
 pub(in crate::forward) struct Dominance {
-    /// Each with 1 if more is better, and -1 if less is.
     resources: Vec<(FluentId, f64)>,
     /// The bits of a state that are not those of resources or of comparisons.
     mask: State,
@@ -30,34 +29,48 @@ pub(in crate::forward) struct Dominance {
     bytes: usize,
 }
 
+/// Comparisons that want a resource the other way may be in one in so many of its conditions.
+const RARELY: u64 = 8;
+
+/// Each with 1 if more is better, and -1 if less is.
+fn resources(ground: &GroundTask, effort: &mut Effort) -> Result<Vec<(FluentId, f64)>, Stop> {
+    let numbers = &ground.numbers;
+    let (mut uses, mut wants) =
+        (vec![1; ground.literal_count()], vec![[0, 0]; numbers.fluent_count()]);
+    for action in ground.actions() {
+        effort.spend(2 + action.precondition.len())?;
+        ground.literals_of(action.precondition).for_each(|literal| uses[literal.index()] += 1);
+    }
+    let mut is_operand = vec![false; numbers.fluent_count()];
+    for (literal, meaning) in numbers.literals() {
+        effort.spend(40)?;
+        match meaning {
+            NumericLiteral::Comparison(comparison) => {
+                for trend in numbers.wanted_trends(comparison) {
+                    wants[trend.fluent.index()][usize::from(trend.is_up)] += uses[literal.index()];
+                }
+            }
+            NumericLiteral::Update(update) => {
+                numbers.expressions.for_each_fluent(update.value, &mut |it| {
+                    is_operand[it.index()] |= it != update.fluent
+                });
+            }
+        }
+    }
+    let wants = wants.into_iter().enumerate().filter(|&(fluent, _)| !is_operand[fluent]);
+    let clear = wants.filter(|&(_, [down, up])| RARELY * down.min(up) < down.max(up));
+    Ok(clear
+        .map(|(fluent, [down, up])| (fluent.into(), if up > down { 1.0 } else { -1.0 }))
+        .collect())
+}
+
 impl Dominance {
     pub fn new(space: &mut GroundStates) -> Result<Self, Stop> {
         let (ground, numbers) = (&space.task.ground, &space.task.ground.numbers);
-        let mut is_wanted = vec![[false; 2]; numbers.fluent_count()];
         let mut mask = State::with_capacity(ground.start.len());
         mask.insert_range(..);
-        for (literal, meaning) in numbers.literals() {
-            space.effort.spend(40)?;
-            mask.remove(literal.index());
-            match meaning {
-                NumericLiteral::Comparison(comparison) => {
-                    for trend in numbers.wanted_trends(comparison) {
-                        is_wanted[trend.fluent.index()][usize::from(trend.is_up)] = true;
-                    }
-                }
-                NumericLiteral::Update(update) => {
-                    numbers
-                        .expressions
-                        .for_each_fluent(update.value, &mut |it| is_wanted[it.index()] = [true; 2]);
-                    if matches!(update.assignment, Assignment::ScaleUp | Assignment::ScaleDown) {
-                        is_wanted[update.fluent.index()] = [true; 2];
-                    }
-                }
-            }
-        }
-        let wanted = is_wanted.iter().enumerate().filter(|(_, [down, up])| down != up);
-        let resources: Vec<_> =
-            wanted.map(|(it, &[_, up])| (it.into(), if up { 1.0 } else { -1.0 })).collect();
+        numbers.literals().for_each(|(literal, _)| mask.remove(literal.index()));
+        let resources = resources(ground, &mut space.effort)?;
         resources.iter().for_each(|&(fluent, _)| numbers.set_value(&mut mask, fluent, 0.0));
         let (rest, own, rivals, bytes) = Default::default();
         Ok(Self { resources, mask, rest, own, rivals, bytes })

@@ -18,6 +18,8 @@ pub(in crate::forward) struct Subgoaling<'a> {
     pursues_goals: bool,
     /// How much the makespan counts in its value.
     urgency: Option<Pace>,
+    /// The place of a heuristic whose value is added to its own.
+    addend: Option<usize>,
 }
 
 impl<'a> Subgoaling<'a> {
@@ -38,8 +40,20 @@ impl<'a> Subgoaling<'a> {
             plan,
             prefers_actions,
             pursues_goals: false,
+            addend: None,
             urgency: paces.map(|it| it[1]),
         })
+    }
+
+    /// Gives each action a cost, and has an earlier heuristic say what the way so far has cost.
+    pub fn weighted(mut self, weights: Vec<u32>, cost_so_far: usize) -> Self {
+        self.exploration.weights = weights;
+        Self { addend: Some(cost_so_far), ..self }
+    }
+
+    pub fn balanced(mut self) -> Self {
+        self.exploration.is_exhaustive = true;
+        self
     }
 
     pub fn pursuing_goals(self) -> Self {
@@ -54,6 +68,7 @@ impl<'a> Heuristic<GroundStates<'a>> for Subgoaling<'a> {
         }
         let first = it.preferred.len();
         let length = self.plan.extract(space, (&self.exploration, it.state), it.preferred)?;
+        let length = length.saturating_add(self.addend.map_or(0, |place| it.earlier_values[place]));
         if !self.prefers_actions {
             it.preferred.truncate(first);
         }

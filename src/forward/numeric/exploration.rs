@@ -39,6 +39,10 @@ pub(in crate::forward) struct SubgoalExploration<'a> {
     /// By node, if time counts.
     times: Vec<Time>,
     pace: Option<Pace>,
+    /// By action: what it costs. If there are none, each costs 1.
+    pub weights: Vec<u32>,
+    /// Whether it goes on past the goal, so that a plan can be balanced.
+    pub is_exhaustive: bool,
     /// By rule: its needs that have not been reached.
     missing: Vec<u32>,
     /// Priorities in the high half, and nodes in the low.
@@ -57,10 +61,20 @@ impl<'a> SubgoalExploration<'a> {
             labels: space.scratch(graph.node_count(), OPEN)?,
             times: space.scratch(pace.map_or(0, |_| graph.node_count()), Time::ZERO)?,
             pace,
+            weights: Vec::new(),
+            is_exhaustive: false,
             missing: space.scratch(graph.rules.len(), 0)?,
             queue: BinaryHeap::new(),
             holding: Vec::new(),
         })
+    }
+
+    #[inline]
+    pub(super) fn weight(&self, rule: RuleId) -> u32 {
+        match self.graph.rules[rule as usize] {
+            Rule::Action(action) => self.weights.get(action.index()).copied().unwrap_or(1),
+            Rule::Free | Rule::Repeat { .. } => 0,
+        }
     }
 
     /// When the relaxed plan would be done.
@@ -87,13 +101,17 @@ impl<'a> SubgoalExploration<'a> {
             let node = match self.holding.pop() {
                 Some(node) => node,
                 None => match self.queue.pop() {
-                    None => return Ok(false),
+                    None => return Ok(self.labels[graph.goal as usize].cost != UNREACHED),
                     Some(Reverse(entry))
                         if (entry >> 32) as u32 > self.labels[entry as u32 as usize].priority =>
                     {
                         continue;
                     }
-                    Some(Reverse(entry)) if entry as NodeId == graph.goal => return Ok(true),
+                    Some(Reverse(entry))
+                        if entry as NodeId == graph.goal && !self.is_exhaustive =>
+                    {
+                        return Ok(true);
+                    }
                     Some(Reverse(entry)) => entry as NodeId,
                 },
             };
@@ -121,10 +139,9 @@ impl<'a> SubgoalExploration<'a> {
         let graph = self.graph;
         let (needs, gives) = (graph.needs.get(rule as usize), graph.gives.get(rule as usize));
         let kind = graph.rules[rule as usize];
-        let mut cost =
-            needs.iter().fold(u32::from(matches!(kind, Rule::Action(_))), |sum, &need| {
-                (sum + self.labels[need as usize].cost).min(MOST_COST)
-            });
+        let mut cost = needs.iter().fold(self.weight(rule), |sum, &need| {
+            (sum + self.labels[need as usize].cost).min(MOST_COST)
+        });
         let ready =
             || needs.iter().map(|&need| self.times[need as usize]).max().unwrap_or_default();
         let mut time = clock.map(|_| ready()).unwrap_or_default();
@@ -142,7 +159,9 @@ impl<'a> SubgoalExploration<'a> {
                 let Some(count) = graph.repetitions(rule, &space.task.ground, state) else {
                     return 6;
                 };
-                (repetitions, cost) = (count, (cost + count - 1).min(MOST_COST));
+                let weight = self.weight(self.labels[needs[needs.len() - 1] as usize].rule);
+                (repetitions, cost) =
+                    (count, (count - 1).saturating_mul(weight).saturating_add(cost).min(MOST_COST));
             }
             (Rule::Action(action), Some((timeline, _))) => {
                 let Some(done) = timeline.estimate(action, time) else { return 16 };

@@ -2,11 +2,15 @@
 //! (Scala, Saetti, Serina and Gerevini, 2020).
 
 use super::SubgoalExploration;
+use super::balance::supplies;
 use super::graph::{NodeId, Rule, RuleId};
 use crate::forward::ground::GroundStates;
 use crate::forward::space::{State, StateSpace, Trajectory};
 use crate::ground::ActionId;
 use crate::limits::Stop;
+
+/// What is added to a plan may use something up in its turn, so balancing is done so many times.
+const BALANCING_ROUNDS: usize = 3;
 
 /// A node that the plan needs, and the rule of the action that gives it.
 #[derive(Clone, Copy)]
@@ -36,7 +40,7 @@ impl SubgoalPlan {
         })
     }
 
-    /// Becomes the plan for the goal, which has been reached. Returns its length, and adds those of
+    /// Becomes the plan for the goal, which has been reached. Returns its cost, and adds those of
     /// its actions that can be applied to `preferred`.
     pub fn extract(
         &mut self,
@@ -48,16 +52,68 @@ impl SubgoalPlan {
         self.subgoals.clear();
         self.nodes.drain(..).for_each(|node| self.is_needed[node as usize] = false);
         self.nodes.push(graph.goal);
-        let mut done = 0;
+        self.add_achievers(exploration, 0);
+        let mut shortfall = 0;
+        for _ in 0..if exploration.is_exhaustive { BALANCING_ROUNDS } else { 0 } {
+            let steps = self.subgoals.iter().map(|it| (it.action, it.repetitions));
+            let (done, before) = (self.nodes.len(), self.subgoals.len());
+            space.effort.spend(30 * before + ground.numbers.fluent_count())?;
+            shortfall = 0;
+            for supply in supplies(steps, exploration, ground, state) {
+                let Some(group) = supply.group else {
+                    shortfall += supply.repetitions;
+                    continue;
+                };
+                let rule = labels[group as usize].rule;
+                let Rule::Action(action) = graph.rules[rule as usize] else {
+                    unreachable!("only actions give groups")
+                };
+                self.subgoals.push(Subgoal {
+                    node: group,
+                    rule,
+                    action,
+                    repetitions: supply.repetitions,
+                });
+                self.need(group, exploration);
+            }
+            if self.subgoals.len() == before {
+                break;
+            }
+            self.add_achievers(exploration, done);
+        }
+        self.subgoals.sort_by_key(|it| (labels[it.node as usize].priority, it.node));
+        for it in &self.subgoals {
+            let count = &mut self.counts[it.action.index()];
+            if *count == 0 && ground.holds(ground.action(it.action).precondition, state) {
+                preferred.push(it.action);
+            }
+            *count = it.repetitions.max(*count);
+        }
+        let counts = self.subgoals.iter().map(|it| {
+            std::mem::take(&mut self.counts[it.action.index()])
+                .saturating_mul(exploration.weight(it.rule))
+        });
+        let length = counts.fold(shortfall, u32::saturating_add);
+        space.effort.spend(14 * self.nodes.len()).map(|()| length)
+    }
+
+    #[inline]
+    fn need(&mut self, node: NodeId, exploration: &SubgoalExploration) {
+        if exploration.labels[node as usize].cost > 0
+            && !std::mem::replace(&mut self.is_needed[node as usize], true)
+        {
+            self.nodes.push(node);
+        }
+    }
+
+    /// Adds the cheapest achiever of each needed node but the first `done`, and what that needs.
+    fn add_achievers(&mut self, exploration: &SubgoalExploration, mut done: usize) {
+        let (graph, labels) = (exploration.graph, &exploration.labels);
         while let Some(&node) = self.nodes.get(done) {
             done += 1;
             let (label, mut rule) = (labels[node as usize], labels[node as usize].rule);
             let needs = graph.needs.get(rule as usize);
-            for &need in needs.iter().filter(|&&it| labels[it as usize].cost > 0) {
-                if !std::mem::replace(&mut self.is_needed[need as usize], true) {
-                    self.nodes.push(need);
-                }
-            }
+            needs.iter().for_each(|&need| self.need(need, exploration));
             if let (Rule::Repeat { .. }, Some(&group)) = (graph.rules[rule as usize], needs.last())
             {
                 rule = labels[group as usize].rule;
@@ -68,18 +124,6 @@ impl SubgoalPlan {
                 self.subgoals.push(Subgoal { node, rule, action, repetitions: label.repetitions });
             }
         }
-        self.subgoals.sort_by_key(|it| (labels[it.node as usize].priority, it.node));
-        for it in &self.subgoals {
-            let count = &mut self.counts[it.action.index()];
-            if *count == 0 && ground.holds(ground.action(it.action).precondition, state) {
-                preferred.push(it.action);
-            }
-            *count = it.repetitions.max(*count);
-        }
-        let counts =
-            self.subgoals.iter().map(|it| std::mem::take(&mut self.counts[it.action.index()]));
-        let length = counts.fold(0, u32::saturating_add);
-        space.effort.spend(14 * self.nodes.len()).map(|()| length)
     }
 
     /// Takes every step of the plan that can be taken, cheapest first, as in Vidal's lookahead. When

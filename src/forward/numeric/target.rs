@@ -61,7 +61,7 @@ impl Target {
             return Some((Change::Variable(1.0), None));
         };
         let mut change = Linear::default();
-        for &update in updates {
+        for (place, &update) in updates.iter().enumerate() {
             let weight = margin.weight(update.fluent);
             if let Some(by) = numbers.constant_change(update).or((weight == 0.0).then_some(0.0)) {
                 change.constant += weight * by;
@@ -73,7 +73,12 @@ impl Target {
             change = match update.assignment {
                 Assignment::Increase => change.plus(weight, &value),
                 Assignment::Decrease => change.plus(-weight, &value),
-                Assignment::Assign if update.rank > 0 => change,
+                // Two assignments of one fluent have the same value.
+                Assignment::Assign
+                    if updates[..place].iter().any(|it| it.fluent == update.fluent) =>
+                {
+                    change
+                }
                 Assignment::Assign => {
                     change.plus(weight, &value).plus(-weight, &Linear::fluent(update.fluent))
                 }
@@ -121,7 +126,7 @@ impl Target {
                 Sign::Positive if by > 0.0 => (-margin / by + TOLERANCE).floor() + 1.0,
                 _ => return None,
             };
-            Some(times.clamp(1.0, MOST_REPETITIONS) as u32)
+            Some((times.min(MOST_REPETITIONS) as u32).max(1))
         };
         match change {
             Change::Sufficient => Some(1),

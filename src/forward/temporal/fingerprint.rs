@@ -16,13 +16,17 @@ impl Timeline<'_> {
     pub(super) fn fingerprint(&mut self, horizon: Option<Time>) -> [u64; 2] {
         let mut running = self.running.clone();
         running.sort_by_key(|step| step.action);
-        // Bounds that are read at a step's end reach back to its start.
         let points = running.iter().flat_map(|step| [step.end, step.start]);
         let sources: Vec<PointId> = points.chain(self.tied).collect();
         let mut hasher = DefaultHasher::new();
         running.iter().for_each(|step| step.action.hash(&mut hasher));
         let mut is_bounded = horizon.is_some();
-        for &source in &sources {
+        let has_end_bounds = self.has_end_bounds();
+        for (place, &source) in sources.iter().enumerate() {
+            // Only a bound that is read at a step's end adds a constraint that leads to its start.
+            if place % 2 == 1 && !has_end_bounds {
+                continue;
+            }
             let distances = self.network.distances_from(source);
             let slack = (0..).zip(&distances).filter_map(|(point, &distance)| {
                 Some(self.network.latest(point)).filter(|&it| it != NEVER).zip(distance)
@@ -41,7 +45,8 @@ impl Timeline<'_> {
                 &mut hasher,
             );
         }
-        self.network.work += (1 + sources.len()) * (20 + 2 * self.variables.len());
+        self.network.work +=
+            (1 + running.len()) * (20 + 4 * sources.len() + 3 * self.variables.len());
         let first = hasher.finish();
         first.hash(&mut hasher);
         [first, hasher.finish()]

@@ -126,6 +126,11 @@ impl Footprints {
             spans,
         })
     }
+
+    /// The least that an action takes in the starting state. The end of a split one takes none.
+    pub(in crate::forward) fn duration(&self, action: ActionId) -> Time {
+        self.spans[action.index()].shortest
+    }
 }
 
 impl Variables {

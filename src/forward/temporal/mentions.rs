@@ -79,9 +79,8 @@ impl<'a> Mentions<'a> {
                 if is_end {
                     point.condition(&durative.end_condition, Use::Read);
                     point.effect(&durative.end_effect);
-                } else {
-                    point.earlier_conditions(&durative.end_effect);
                 }
+                point.earlier_conditions(&durative.end_effect);
             }
             tested.extend([
                 (&durative.invariant, Tested::OverAll),
@@ -178,10 +177,10 @@ impl<'a> Collector<'a, '_> {
         effect.for_each_part(&mut |part| {
             let Effect::When(condition, _) = part else { return };
             for conjunct in conjuncts(condition) {
-                match conjunct {
-                    Condition::Earlier(Earlier::AtStart, body) => self.condition(body, Use::Read),
-                    Condition::Earlier(Earlier::OverAll, body) => self.condition(body, Use::Hold),
-                    _ => {}
+                let Condition::Earlier(when, body) = conjunct else { continue };
+                self.condition(body, Use::Read);
+                if *when == Earlier::OverAll {
+                    self.condition(body, Use::Hold);
                 }
             }
         });

@@ -22,6 +22,6 @@ use footprints::Footprints;
 pub(super) use scheduler::Scheduler;
 use task::Span;
 pub(crate) use task::TemporalAnalysis;
-pub(super) use task::TemporalTask;
+pub(super) use task::{TemporalTask, prepare};
 pub(super) use timeline::Timeline;
 pub(crate) use translate::View;

@@ -14,6 +14,8 @@ use crate::limits::{Budget, Stop};
 use crate::search::{Arena, WhenSpent};
 use crate::task::Time;
 
+const MOST_COPIES: usize = 32;
+
 #[derive(Clone, Copy)]
 struct StoredMove {
     previous: u32,
@@ -119,7 +121,7 @@ impl<'a> Scheduler<'a> {
     }
 
     /// In the exact view, makes the timeline part of the state.
-    pub fn stamp(&mut self, state: &mut State) {
+    pub fn stamp(&mut self, state: &mut State, effort: &mut Effort) -> Result<(), Stop> {
         let translation = &self.temporal.translation;
         if translation.view == View::Exact {
             let pending = &translation.timed[self.timeline.next_timed..];
@@ -128,6 +130,7 @@ impl<'a> Scheduler<'a> {
             let words = self.timeline.fingerprint(pending.last().map(|it| it.time));
             (0..128).for_each(|bit| state.set(first + bit, words[bit / 64] >> (bit % 64) & 1 == 1));
         }
+        self.spend(effort)
     }
 
     pub fn is_earlier_than(&self, known: StateId) -> bool {
@@ -153,7 +156,31 @@ impl<'a> Scheduler<'a> {
 
     /// Whether it has refused only moves that no schedule allows.
     pub fn is_exact(&self) -> bool {
-        !self.timeline.has_guessed
+        !self.timeline.has_guessed && !self.timeline.has_refused_copy
+    }
+
+    /// Lets more copies of an action overlap, if that could make a difference. There is often no end
+    /// of copies, so a search that allowed any number might never try anything else.
+    pub fn allow_more_copies(&mut self) -> bool {
+        let is_due = self.timeline.has_refused_copy && self.timeline.most_copies < MOST_COPIES;
+        if is_due {
+            (self.timeline.most_copies, self.timeline.has_refused_copy) =
+                (2 * self.timeline.most_copies, false);
+        }
+        is_due
+    }
+
+    /// When each of the moves so far is done, given their actions. One that is not a step of the plan
+    /// goes by the step before it.
+    pub fn ends(&self, actions: &[ActionId]) -> Vec<Time> {
+        let (mut steps, mut last) = (self.steps().peekable(), Time::ZERO);
+        let end = |&action: &ActionId| {
+            last = steps
+                .next_if(|it| it.0 == action)
+                .map_or(last, |(_, start, duration)| start + duration);
+            last
+        };
+        actions.iter().map(end).collect()
     }
 
     /// The steps so far, each with its start and its duration.

@@ -53,7 +53,7 @@ impl<'a> GroundStates<'a> {
                     }
                 }
             }
-            scheduler.stamp(&mut path.state);
+            scheduler.stamp(&mut path.state, &mut self.effort)?;
             Ok(steps.is_empty() || !path.steps.is_empty())
         };
         let is_admitted = go();

@@ -113,19 +113,15 @@ impl<'a> TemporalAnalysis<'a> {
     }
 }
 
-/// About the bytes that a copy of a task takes for each starting atom and value.
-const BYTES_A_FACT: usize = 100;
-
-async fn prepare(
+pub(in crate::forward) async fn prepare(
     task: &Task,
     view: View,
     epsilon: Time,
     budget: &Budget,
     meter: &mut WorkMeter,
 ) -> Result<ForwardTask, NoSearch> {
-    let facts = task.start.len() + task.numbers.as_ref().map_or(0, |it| it.values.len());
-    meter.hold(2 * BYTES_A_FACT * (facts + task.timed.len()))?;
-    meter.step(10 * facts + 2000 * task.operators.len()).await?;
+    meter.hold(2 * task.bytes_to_copy())?;
+    meter.step(task.bytes_to_copy() / 10 + 2000 * task.operators.len()).await?;
     let translation = translate(task, view);
     let ground = Arc::new(GroundTask::in_turns(&translation.task, meter).await?);
     match (&ground.goal, translation.is_complete) {
@@ -154,10 +150,7 @@ async fn prepare(
             .map_or(Ok(()), |it| Err(NoSearch::Proved(it)))?;
         meter.step(effort.work() as usize).await?;
     }
-    let mut analysis = ForwardAnalysis::new(ground, budget);
-    let forward = analysis.advance(u64::MAX)?.expect("it does not pause");
-    meter.step(analysis.work() as usize).await?;
-    Ok(forward.with_time(temporal))
+    Ok(ForwardAnalysis::at_once(ground, budget, meter).await?.with_time(temporal))
 }
 
 /// Why a run ends without an answer, once every view has been searched to its end.

@@ -83,6 +83,9 @@ pub(in crate::forward) struct Timeline<'a> {
     pub(in crate::forward) deadline: Time,
     /// Whether it has refused a move that some schedule might allow.
     pub(super) has_guessed: bool,
+    /// How many copies of one action may run at once, and whether it has refused one more.
+    pub(super) most_copies: usize,
+    pub(super) has_refused_copy: bool,
 }
 
 impl<'a> Timeline<'a> {
@@ -113,6 +116,8 @@ impl<'a> Timeline<'a> {
             marks: Vec::new(),
             deadline: NEVER,
             has_guessed: false,
+            most_copies: 1,
+            has_refused_copy: false,
         }
     }
 
@@ -156,6 +161,11 @@ impl<'a> Timeline<'a> {
         self.running.truncate(mark.running);
         mark.ended.into_iter().for_each(|(place, step)| self.running.insert(place, step));
         (self.next_timed, self.tied) = (mark.next_timed, mark.tied);
+    }
+
+    pub(super) fn has_end_bounds(&self) -> bool {
+        let mut roles = self.temporal.translation.roles.iter();
+        roles.any(|role| matches!(role, Role::End { bounds, .. } if bounds.all().next().is_some()))
     }
 
     fn role(&self, action: ActionId) -> &'a Role {
@@ -206,10 +216,14 @@ impl<'a> Timeline<'a> {
         }
         self.steps.push(step);
         if matches!(role, Role::Start(..)) {
+            let copies = self.running.iter().filter(|it| it.action == action).count();
+            if copies == self.most_copies {
+                self.has_refused_copy = true;
+                return Err(Inconsistent);
+            }
             // Copies end in the order that they began, which is right only if they last as long.
-            let is_copy = self.running.iter().any(|it| it.action == action);
-            self.has_guessed |=
-                is_copy && !self.temporal.is_static[self.ground.action(action).operator.index()];
+            let is_static = self.temporal.is_static[self.ground.action(action).operator.index()];
+            self.has_guessed |= copies > 0 && !is_static;
             self.has_guessed |=
                 span.shortest <= self.temporal.epsilon && span.shortest != span.longest;
             self.running.push(step);

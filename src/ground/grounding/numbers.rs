@@ -18,6 +18,8 @@ use rustc_hash::FxHashMap;
 /// Memory is asked for after this many new atoms, fluents or lookups.
 const LOOKUPS_A_CHECK: u32 = 1024;
 
+const VAST: f64 = 1e100;
+
 pub(super) struct NumberDrafts<'a> {
     task: &'a Task,
     /// By function.
@@ -91,6 +93,14 @@ impl<'a> NumberDrafts<'a> {
         part.is_literal()
             && matches!(self.meaning(part.atom()),
                 Some(NumericLiteral::Comparison(it)) if is_undefined(it.left) || is_undefined(it.right))
+    }
+
+    /// Whether a plan of any sensible length might overflow by updating a fluent with a value: the
+    /// numbers are vast already, or the fluent feeds on itself.
+    pub fn may_overflow(&self, fluent: FluentId, value: ExpressionId) -> bool {
+        let (start, mut is_fed) = (|it: FluentId| self.start[it.index()], false);
+        self.expressions.for_each_fluent(value, &mut |it| is_fed |= it == fluent);
+        is_fed || start(fluent).abs().max(self.expressions.value(value, &start).abs()) > VAST
     }
 
     pub fn set_duration(

@@ -39,16 +39,23 @@ impl ActionUpdates {
         let value = numbers.expression(&update.value, &space.binding, meter)?;
         let old = numbers.expressions.intern(Operation::Fluent(fluent));
         // Only what may fail is mentioned, or every counter of costs would become part of the state.
-        let operand = match assignment {
-            Assignment::ScaleDown => {
-                let one = numbers.expressions.intern(Operation::constant(1.0));
-                numbers.expressions.intern(Operation::Binary(Arithmetic::Divide, one, value))
-            }
-            _ => value,
+        let arithmetic = match assignment {
+            Assignment::Assign => None,
+            Assignment::Increase => Some(Arithmetic::Add),
+            Assignment::Decrease => Some(Arithmetic::Subtract),
+            Assignment::ScaleUp => Some(Arithmetic::Multiply),
+            Assignment::ScaleDown => Some(Arithmetic::Divide),
         };
-        for read in [Some(operand), (assignment != Assignment::Assign).then_some(old)] {
-            let Some(read) = read else { continue };
-            self.require(&[when], Some([read, read]), space, meter)?;
+        let new = arithmetic
+            .map_or(value, |it| numbers.expressions.intern(Operation::Binary(it, old, value)));
+        let scales = matches!(assignment, Assignment::ScaleUp | Assignment::ScaleDown);
+        if scales || numbers.may_overflow(fluent, value) {
+            let largest = numbers.expressions.intern(Operation::constant(f64::MAX));
+            self.require(&[when], Some((Comparator::AtMost, [new, largest])), space, meter)?;
+        } else {
+            for read in [value].into_iter().chain(arithmetic.map(|_| old)) {
+                self.require(&[when], Some((Comparator::Equal, [read, read])), space, meter)?;
+            }
         }
         meter.push(&mut self.updates, (GroundUpdate { assignment, fluent, value, rank: 0 }, when))
     }
@@ -84,7 +91,8 @@ impl ActionUpdates {
                     let kinds = [update.assignment, other.assignment];
                     if !kinds.iter().all(|it| it.is_additive()) {
                         let values = [update.value, other.value];
-                        let same = (kinds == [Assignment::Assign; 2]).then_some(values);
+                        let same = (kinds == [Assignment::Assign; 2])
+                            .then_some((Comparator::Equal, values));
                         self.require(&[when, its_when], same, space, meter)?;
                     }
                     meter.spend(2)?;
@@ -98,17 +106,17 @@ impl ActionUpdates {
         Ok(literals)
     }
 
-    /// Asks that not all of some conditions hold, unless two expressions have the same value.
+    /// Asks that not all of some conditions hold, unless a comparison does.
     fn require(
         &mut self,
         conditions: &[ConjunctionId],
-        unless_equal: Option<[ExpressionId; 2]>,
+        unless: Option<(Comparator, [ExpressionId; 2])>,
         space: &mut Workspace,
         meter: &mut WorkMeter,
     ) -> Result<(), Abandoned> {
         let mut ways = Vec::new();
-        if let Some(sides) = unless_equal {
-            match space.numbers.compare(Comparator::Equal, sides, &mut space.numbering, meter)? {
+        if let Some((comparator, sides)) = unless {
+            match space.numbers.compare(comparator, sides, &mut space.numbering, meter)? {
                 Ok(atom) => {
                     meter.push(&mut space.formulas.parts, Part::literal(atom, true))?;
                     ways.extend(space.formulas.close_conjunction(0, meter)?);

@@ -210,11 +210,7 @@ pub(super) fn forward_analysis<'a>(it: &'a Context, _: usize) -> Started<'a> {
     Ok(Box::new(it.forward.by(ForwardAnalysis::new(ready(&it.ground).clone(), &it.budget))))
 }
 
-pub(super) fn forward<'a>(
-    it: &'a Context,
-    configuration: Configuration,
-    copy: usize,
-) -> Started<'a> {
+fn forward<'a>(it: &'a Context, configuration: Configuration, copy: usize) -> Started<'a> {
     let settings = it.options.forward(&it.budget.with_share(100), copy);
     Ok(Box::new(ground_member(ready(&it.forward), configuration, settings, it.board)))
 }

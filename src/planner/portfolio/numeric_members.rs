@@ -2,99 +2,55 @@
 
 use super::context::Context;
 use super::members::{
-    Member, Spent, Started, forward, forward_analysis, goal_agenda_share, grounding, once, ready,
+    Member, Spent, Started, forward_analysis, goal_agenda_share, grounding, once, ready,
 };
 use crate::engine::{NoSearch, Prepared};
-use crate::forward::{Configuration, ForwardTask, TemporalAnalysis, View, ground_member};
+use crate::forward::{Configuration, ForwardTask, Rounds, TemporalAnalysis, View, ground_member};
 use crate::planner::Technique;
 
-/// A member that waits in line for its first turn, and has no copies.
-const fn member(
-    share: fn(&Context, Spent) -> u32,
-    start: for<'a> fn(&'a Context<'a>, usize) -> Started<'a>,
-) -> Member {
-    Member { share, first_turn: 0, is_seeded: false, start }
+use Configuration::*;
+use View::{Exact, Overlapping, Relaxed, Whole};
+
+/// A member that waits in line for its first turn.
+macro_rules! member {
+    ($share:expr, $view:ident, $configuration:ident) => {
+        Member {
+            is_seeded: matches!($configuration, Alternation | Subgoaling),
+            ..member!($share, |it, copy| search(it, $view, $configuration, copy))
+        }
+    };
+    ($share:expr, $start:expr) => {
+        Member { share: $share, first_turn: 0, is_seeded: false, start: $start }
+    };
 }
 
 pub(super) const NUMERIC_MEMBERS: &[Member] = &[
-    member(|it, _| if it.task.has_time() { 0 } else { 100 }, grounding),
-    member(|it, _| once(&it.ground, true, 100), forward_analysis),
-    member(|it, _| if it.task.has_time() { 100 } else { 0 }, |it, _| analysis(it, View::Whole)),
-    member(
-        |it, _| with_fluents(it, Technique::Lookahead, 60),
-        |it, copy| forward(it, Configuration::MeansEnds, copy),
-    ),
-    member(
-        |it, _| with_fluents(it, Technique::Lookahead, 60),
-        |it, copy| forward(it, Configuration::Repetition, copy),
-    ),
-    Member {
-        is_seeded: true,
-        ..member(
-            |it, _| with_fluents(it, Technique::Forward, 60),
-            |it, copy| forward(it, Configuration::Subgoaling, copy),
-        )
-    },
-    member(
-        |it, _| with_fluents(it, Technique::Forward, 60),
-        |it, copy| forward(it, Configuration::Distance, copy),
-    ),
-    member(
-        |it, _| once(&it.forward, !it.task.timed.is_empty(), 100),
-        |it, copy| forward(it, Configuration::Earliest, copy),
-    ),
-    Member {
-        is_seeded: true,
-        ..member(
-            |it, _| classical(it, Technique::Forward),
-            |it, copy| forward(it, Configuration::Alternation, copy),
-        )
-    },
-    member(
-        |it, _| classical(it, Technique::Lookahead),
-        |it, copy| forward(it, Configuration::Lookahead, copy),
-    ),
-    member(
-        |it, _| classical(it, Technique::Novelty),
-        |it, copy| forward(it, Configuration::Width, copy),
-    ),
-    member(goal_agenda_share, |it, copy| forward(it, Configuration::GoalAgenda, copy)),
-    member(
-        |it, spent| if is_due(it, spent, OVERLAP_AFTER) { 100 } else { 0 },
-        overlapping_analysis,
-    ),
-    Member {
-        is_seeded: true,
-        ..member(
-            |it, _| overlapping(it, Technique::Forward),
-            |it, copy| search(it, View::Overlapping, Configuration::Alternation, copy),
-        )
-    },
-    member(
-        |it, _| overlapping(it, Technique::Lookahead),
-        |it, _| search(it, View::Overlapping, Configuration::Lookahead, 0),
-    ),
-    member(
-        |it, _| overlapping(it, Technique::GoalAgenda),
-        |it, _| search(it, View::Overlapping, Configuration::GoalAgenda, 0),
-    ),
-    member(
-        |it, _| overlapping(it, Technique::Forward),
-        |it, _| search(it, View::Overlapping, Configuration::Earliest, 0),
-    ),
-    member(proof_share, |it, _| analysis(it, View::Relaxed)),
-    member(
-        |it, _| once(&it.relaxed, true, 6),
-        |it, _| search(it, View::Relaxed, Configuration::Alternation, 0),
-    ),
-    member(
-        |it, spent| if it.relaxed.get().is_some() { proof_share(it, spent) } else { 0 },
-        |it, _| analysis(it, View::Exact),
-    ),
-    member(
-        |it, _| once(&it.exact, true, 6),
-        |it, _| search(it, View::Exact, Configuration::Alternation, 0),
-    ),
+    member!(|it, _| if it.task.has_time() { 0 } else { 100 }, grounding),
+    member!(|it, _| once(&it.ground, true, 100), forward_analysis),
+    member!(|it, _| if it.task.has_time() { 100 } else { 0 }, |it, _| analysis(it, Whole)),
+    member!(|it, _| with_fluents(it, Technique::Lookahead, 50), Whole, MeansEnds),
+    member!(|it, _| with_fluents(it, Technique::Lookahead, 40), Whole, Repetition),
+    member!(|it, _| with_fluents(it, Technique::Forward, 70), Whole, Balance),
+    member!(|it, _| with_fluents(it, Technique::Forward, 40), Whole, Subgoaling),
+    member!(|it, _| with_fluents(it, Technique::Forward, 70), Whole, Distance),
+    member!(|it, _| once(&it.forward, !it.task.timed.is_empty(), 60), Whole, Earliest),
+    Member { is_seeded: true, ..member!(rounds_share, |it, copy| rounds(it, Whole, copy)) },
+    member!(|it, _| classical(it, Technique::Forward), Whole, Alternation),
+    member!(|it, _| classical(it, Technique::Lookahead), Whole, Lookahead),
+    member!(|it, _| classical(it, Technique::Novelty), Whole, Width),
+    member!(|it, spent| goal_agenda_share(it, spent).min(100), Whole, GoalAgenda),
+    member!(|it, spent| 100 * u32::from(is_due(it, spent, OVERLAP_AFTER)), overlapping_analysis),
+    member!(|it, _| overlapping(it, Technique::Forward), Overlapping, Alternation),
+    member!(|it, _| overlapping(it, Technique::Lookahead), Overlapping, Lookahead),
+    member!(|it, _| overlapping(it, Technique::GoalAgenda), Overlapping, GoalAgenda),
+    member!(|it, _| overlapping(it, Technique::Forward), Overlapping, Earliest),
+    member!(|it, _| overlapping(it, Technique::Exploration), |it, _| rounds(it, Overlapping, 1)),
+    member!(proof_share, |it, _| analysis(it, Relaxed)),
+    member!(|it, _| once(&it.relaxed, true, 6), Relaxed, Alternation),
+    member!(|it, spent| once(&it.relaxed, true, proof_share(it, spent)), |it, _| analysis(
+        it, Exact
+    )),
+    member!(|it, _| once(&it.exact, true, 6), Exact, Alternation),
 ];
 
 /// The other views of a task with time wait until the run has done this much work, unless the whole
@@ -113,6 +69,12 @@ fn proof_share(context: &Context, spent: Spent) -> u32 {
     } else {
         0
     }
+}
+
+/// With time its first round gives short makespans, so it joins in at once.
+fn rounds_share(context: &Context, _: Spent) -> u32 {
+    let share = if context.task.has_time() { 100 } else { 30 };
+    once(&context.forward, context.uses(Technique::Exploration), share)
 }
 
 fn with_fluents(context: &Context, technique: Technique, share: u32) -> u32 {
@@ -136,10 +98,10 @@ fn overlapping(context: &Context, technique: Technique) -> u32 {
 
 fn cell<'a>(context: &'a Context, view: View) -> &'a Prepared<ForwardTask> {
     match view {
-        View::Whole => &context.forward,
-        View::Overlapping => &context.overlapping,
-        View::Exact => &context.exact,
-        View::Relaxed => &context.relaxed,
+        Whole => &context.forward,
+        Overlapping => &context.overlapping,
+        Exact => &context.exact,
+        Relaxed => &context.relaxed,
     }
 }
 
@@ -150,7 +112,7 @@ fn analysis<'a>(it: &'a Context, view: View) -> Started<'a> {
 
 fn overlapping_analysis<'a>(it: &'a Context, _: usize) -> Started<'a> {
     match View::overlap_may_help(it.task) {
-        true => analysis(it, View::Overlapping),
+        true => analysis(it, Overlapping),
         false => Err(NoSearch::Unfit("no action has others run inside it".into())),
     }
 }
@@ -163,4 +125,9 @@ fn search<'a>(
 ) -> Started<'a> {
     let settings = it.options.forward(&it.budget.with_share(100), copy);
     Ok(Box::new(ground_member(ready(cell(it, view)), configuration, settings, it.board)))
+}
+
+fn rounds<'a>(it: &'a Context, view: View, copy: usize) -> Started<'a> {
+    let settings = it.options.forward(&it.budget.with_share(100), copy);
+    Ok(Box::new(Rounds::seeking(it.task, ready(cell(it, view)), settings, it.board)))
 }

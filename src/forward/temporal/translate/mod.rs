@@ -7,6 +7,7 @@
 mod compress;
 mod durations;
 mod forget;
+mod renumber;
 mod simultaneity;
 mod split;
 mod usage;
@@ -16,7 +17,7 @@ pub(super) use usage::{Usage, as_literal, conjuncts};
 
 use crate::task::{
     Atom, Axiom, Axioms, Comparator, Condition, DurationConstraint, Durative, Effect, Expression,
-    GroundAtom, Operator, OperatorId, PredicateId, Task, Term, Time, TimedEffect,
+    GroundAtom, Operator, OperatorId, PredicateId, Task, Term, Time, TimedEffect, Variable,
 };
 use compress::{Regression, may_change, not};
 use durations::{has_choice, reads_duration, with_chosen_durations};
@@ -77,6 +78,8 @@ struct Translator<'a> {
     roles: Vec<Role>,
     rules: Vec<Axiom>,
     goals: Vec<Condition>,
+    /// Effects that every operator is to have, each with its variables.
+    lapses: Vec<(Vec<Variable>, Effect)>,
     broken: Atom,
     /// In the exact view each start deletes it, each end adds it, and the goal asks for it. Grounding
     /// would otherwise drop the end of one copy among several, where that gives nothing else.
@@ -136,6 +139,7 @@ impl<'a> Translator<'a> {
             source,
             usage,
             roles: Vec::new(),
+            lapses: Vec::new(),
             rules: source.axioms.rules().to_vec(),
             goals: vec![std::mem::take(&mut task.goal.precondition)],
             task,
@@ -266,6 +270,13 @@ impl<'a> Translator<'a> {
 
     fn finish(mut self) -> Translation {
         self.add_timed_effects();
+        for operator in &mut self.task.operators {
+            for (variables, mut lapse) in self.lapses.iter().cloned() {
+                renumber::shift_effect(&mut lapse, operator.variables.len());
+                operator.variables.extend(variables);
+                operator.effect = Effect::And(vec![std::mem::take(&mut operator.effect), lapse]);
+            }
+        }
         if self.rules.iter().any(|rule| rule.head == self.broken.predicate) {
             self.goals.push(not(Condition::Atom(self.broken.clone())));
         }

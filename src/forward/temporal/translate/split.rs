@@ -4,6 +4,7 @@ use super::compress::{Regression, not};
 use super::durations::{
     Bounds, compare, condition_reads_duration, effect_reads_duration, is_positive,
 };
+use super::renumber::shift_condition;
 use super::simultaneity::Circles;
 use super::{Role, Translator, View, conjuncts};
 use crate::task::{
@@ -63,15 +64,18 @@ impl Translator<'_> {
             self.view != View::Relaxed && !self.usage.is_constant(&durative.invariant, self.source);
         if end_duration.as_ref().is_some_and(|it| !self.usage.is_static(it))
             || watches && condition_reads_duration(&durative.invariant)
+            || reads_duration_over_all(&durative.end_effect)
         {
             let note = self.remember_duration(operator, &parameters, &mut halves);
             replace_duration(&mut durative.invariant, &note);
+            durative.end_effect.for_each_part_mut(&mut |part| {
+                if let Effect::When(condition, _) = part {
+                    replace_duration(condition, &note);
+                }
+            });
             end_duration = Some(note);
         }
-        if !self.remember_start(operator, &mut durative.end_effect, &parameters, &mut halves) {
-            self.is_complete = false;
-            return;
-        }
+        self.remember_start(operator, &mut durative.end_effect, &parameters, &mut halves);
         if watches {
             self.watch(operator, &running, durative.invariant);
         }
@@ -120,13 +124,10 @@ impl Translator<'_> {
                 Role::Aside,
             );
         }
-        let bound: Vec<_> = parameters
-            .iter()
-            .map(|it| (self.task.goal.variables.len() + it.index()).into())
-            .collect();
+        let mut idle = Condition::Forall(parameters, Box::new(not(Condition::Atom(running))));
+        shift_condition(&mut idle, self.task.goal.variables.len());
         self.task.goal.variables.extend_from_slice(&operator.variables[..operator.arity]);
-        let idle = not(Condition::Atom(Atom { args: terms(bound.clone()), ..running }));
-        self.goals.push(Condition::Forall(bound, Box::new(idle)));
+        self.goals.push(idle);
     }
 
     /// Lets the start and the end ask for as much of the invariant as is sure to hold there.
@@ -187,18 +188,17 @@ impl Translator<'_> {
         Expression::Function(fluent)
     }
 
-    /// Has the start note, in atoms, each condition at the start that an effect at the end has.
-    /// Returns `false` if an effect has a condition over all, which no such note can answer.
+    /// Has the start note, in an atom, each earlier condition that an effect at the end has.
     fn remember_start(
         &mut self,
         operator: &Operator,
         effect: &mut Effect,
         scope: &[VariableId],
         halves: &mut Halves,
-    ) -> bool {
+    ) {
         match effect {
             Effect::And(parts) => {
-                parts.iter_mut().all(|it| self.remember_start(operator, it, scope, halves))
+                parts.iter_mut().for_each(|it| self.remember_start(operator, it, scope, halves))
             }
             Effect::Forall(bound, body) => {
                 self.remember_start(operator, body, &[scope, bound].concat(), halves)
@@ -207,26 +207,41 @@ impl Translator<'_> {
                 let mut parts: Vec<_> = conjuncts(condition).into_iter().cloned().collect();
                 for part in &mut parts {
                     let Condition::Earlier(when, earlier) = part else { continue };
-                    if *when == Earlier::OverAll {
-                        return false;
-                    }
-                    let note = self.new_atom(
-                        &format!("held {}", halves.end_effects.len()),
-                        operator,
-                        terms(scope.to_vec()),
+                    let kind = format!("held {}", halves.end_effects.len());
+                    let (note, earlier) = (
+                        self.new_atom(&kind, operator, terms(scope.to_vec())),
+                        std::mem::take(&mut **earlier),
                     );
                     let each =
                         |effect| Effect::Forall(scope[operator.arity..].to_vec(), Box::new(effect));
-                    let noting =
-                        Effect::When(std::mem::take(earlier), Box::new(Effect::Add(note.clone())));
-                    halves.start_effects.push(each(noting));
-                    halves.end_effects.push(each(Effect::Delete(note.clone())));
-                    (*part, halves.remembers) = (Condition::Atom(note), true);
+                    let (noted, add, delete) = (
+                        Condition::Atom(note.clone()),
+                        Effect::Add(note.clone()),
+                        Effect::Delete(note),
+                    );
+                    halves.end_effects.push(each(delete.clone()));
+                    halves.remembers = true;
+                    if *when == Earlier::AtStart {
+                        halves.start_effects.push(each(Effect::When(earlier, Box::new(add))));
+                        *part = noted;
+                        continue;
+                    }
+                    // Whatever happens next strikes the note out if the condition has lapsed.
+                    halves.start_effects.push(each(add));
+                    let lapse = Effect::When(
+                        Condition::And(vec![noted.clone(), not(earlier.clone())]),
+                        Box::new(delete),
+                    );
+                    self.lapses.push((
+                        operator.variables.clone(),
+                        Effect::Forall(scope.to_vec(), Box::new(lapse)),
+                    ));
+                    *part = Condition::And(vec![noted, earlier]);
                 }
                 *condition = Condition::And(parts);
-                self.remember_start(operator, body, scope, halves)
+                self.remember_start(operator, body, scope, halves);
             }
-            _ => true,
+            _ => {}
         }
     }
 
@@ -257,6 +272,17 @@ impl Translator<'_> {
     }
 }
 
+fn reads_duration_over_all(effect: &Effect) -> bool {
+    let mut reads = false;
+    effect.for_each_part(&mut |part| {
+        let Effect::When(condition, _) = part else { return };
+        let mut parts = conjuncts(condition).into_iter();
+        reads |= parts.any(|it| matches!(it, Condition::Earlier(Earlier::OverAll, body) if condition_reads_duration(body)));
+    });
+    reads
+}
+
+/// Leaves what is tested at the start, where `?duration` is known.
 fn replace_duration(condition: &mut Condition, by: &Expression) {
     fn replace(expression: &mut Expression, by: &Expression) {
         match expression {
@@ -269,9 +295,10 @@ fn replace_duration(condition: &mut Condition, by: &Expression) {
         Condition::Compare(it) => {
             [&mut it.left, &mut it.right].into_iter().for_each(|side| replace(side, by))
         }
-        Condition::Not(body) | Condition::Exists(_, body) | Condition::Forall(_, body) => {
-            replace_duration(body, by)
-        }
+        Condition::Not(body)
+        | Condition::Earlier(Earlier::OverAll, body)
+        | Condition::Exists(_, body)
+        | Condition::Forall(_, body) => replace_duration(body, by),
         Condition::And(parts) | Condition::Or(parts) => {
             parts.iter_mut().for_each(|it| replace_duration(it, by))
         }

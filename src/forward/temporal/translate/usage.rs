@@ -15,7 +15,7 @@ pub(in crate::forward::temporal) struct Usage {
     pub is_window: Vec<bool>,
     /// By function: whether anything changes it.
     pub is_updated: Vec<bool>,
-    /// By function: whether it is only ever increased and decreased, and never read.
+    /// By function: whether it is only ever increased and decreased, and only the goal reads it.
     pub is_tally: Vec<bool>,
     /// By predicate and by function: whether an axiom's body mentions it.
     pub is_beneath_axioms: [Vec<bool>; 2],
@@ -86,7 +86,10 @@ impl Usage {
             for_each_set(&timed.effect, &mut |atom, _| it.is_timed[atom.predicate.index()] = true);
             it.note_effect(&timed.effect);
         }
+        // The goal is tested when all is done, so it does not care in which order a sum was made.
+        let is_tally = it.is_tally.clone();
         it.note_condition(&task.goal.precondition, false);
+        it.is_tally = is_tally;
         for rule in task.axioms.rules() {
             it.note_condition(&rule.body, false);
             rule.body.for_each_atom(&mut |atom, _| {

@@ -6,12 +6,14 @@
 //! bound on the board that the best plan meets. Whatever ends the search, the best plan stays.
 
 mod members;
+mod numeric_members;
 
 use super::context::Context;
 use super::members::Spent;
 use super::schedule::{Schedule, Turn};
 use crate::engine::{Answer, Limit, Prepared, Retirement};
 use crate::forward::CostedTask;
+use crate::forward::MeasuredTask;
 use crate::limits::Stop;
 use crate::planner::check;
 use crate::solution::Invalid;
@@ -32,6 +34,7 @@ pub(super) struct Improvement {
     /// The work that they may do together.
     allowance: OnceLock<u64>,
     costed: Prepared<CostedTask>,
+    measured: Prepared<MeasuredTask>,
     /// What the validator said of the first plan of theirs that it rejected.
     pub fault: OnceLock<Invalid>,
 }
@@ -49,7 +52,11 @@ pub(super) fn improve(context: &Context, work_so_far: u64) {
         false => (LEAST_WORK + work_so_far / 100 * PERCENT_OF_WORK).min(MOST_WORK),
     });
     context.budget.recall_team();
-    let schedule = Schedule::new(context, members::IMPROVERS);
+    let members = match context.task.numbers {
+        Some(_) => numeric_members::NUMERIC_IMPROVERS,
+        None => members::IMPROVERS,
+    };
+    let schedule = Schedule::new(context, members);
     schedule.run(|turn| take_turn(turn, &schedule, context));
     if context.options.is_last_act {
         std::mem::forget(schedule);
