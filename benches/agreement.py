@@ -132,27 +132,45 @@ def schedules(plan: Json, count: int, rng: random.Random) -> Iterator[list[Step]
         yield [Step((it["action"], *it["args"]), starts[it["id"]], durations[it["id"]]) for it in steps]
 
 
-def readable_by_val(domain: str) -> str:
-    """VAL cannot parse a numeric effect that stands alone, so each is put in an `and`."""
-    domain = re.sub(r";.*", "", domain)
-    alone = re.compile(r"(?i):effect\s*(?=\(\s*(increase|decrease|assign|scale-up|scale-down)\s)")
-    while found := alone.search(domain):
-        end, depth = found.end() + 1, 1
-        while depth:
-            depth += {"(": 1, ")": -1}.get(domain[end], 0)
-            end += 1
-        domain = f"{domain[: found.end()]}(and {domain[found.end() : end]}){domain[end:]}"
-    return domain
+def mended_for_val(text: str) -> str:
+    """The same domain or problem, without what VAL misreads.
+
+    It takes `(> 0 0)` as true, cannot parse a numeric effect outside an `and`, misreads an action without a
+    precondition, and goes by the requirements for whether there are numbers and what `total-time` is.
+    """
+    tokens = re.findall(r"[()]|[^\s()]+", re.sub(r";.*", "", text).lower())
+    stack: list[list[str]] = [[]]
+    for token in tokens:
+        if token == "(":
+            stack.append([])
+        elif token != ")":
+            stack[-1].append(token)
+        else:
+            parts = stack.pop()
+            match parts:
+                case [">" | "<" as strict, left, right]:
+                    parts = ["not", f"({'<=' if strict == '>' else '>='} {left} {right})"]
+                case [":action", *_, ":effect", effect]:
+                    precondition = [] if ":precondition" in parts else [":precondition", "(and)"]
+                    parts[-2:] = [*precondition, ":effect", effect if effect.startswith("(and") else f"(and {effect})"]
+                case ["define", name, *rest] if name.startswith("(domain"):
+                    given = rest.pop(0)[1:-1] if rest[0].startswith("(:requirements") else ":requirements"
+                    time = " :durative-actions" * (":durative-action" in tokens)
+                    parts = ["define", name, f"({given} :adl :fluents{time})", *rest]
+            stack[-1].append(f"({' '.join(parts)})")
+    return "\n".join(stack[0]) + "\n"
 
 
-def val_verdict(task: Task, steps: list[Step], epsilon: float) -> tuple[bool | None, float | None]:
+def val_verdict(task: Task, steps: list[Step], epsilon: float, mend: bool) -> tuple[bool | None, float | None]:
     """Whether VAL accepts the plan, if it says, and the value of the metric."""
     with tempfile.TemporaryDirectory() as folder:
-        domain, plan = Path(folder) / "domain.pddl", Path(folder) / "plan"
-        domain.write_text(readable_by_val(task[0].read_text(errors="replace")))
+        domain, problem, plan = (Path(folder) / name for name in ["domain.pddl", "problem.pddl", "plan"])
+        for given, copy in zip(task, [domain, problem], strict=True):
+            text = given.read_text(errors="replace")
+            copy.write_text(mended_for_val(text) if mend else text)
         plan.write_text("".join(step.line() + "\n" for step in steps))
         tolerance = f"{max(epsilon / 2, 0.0001):f}"
-        output = run([program("VAL"), "-t", tolerance, domain, task[1], plan], 20, 8 << 30).output
+        output = run([program("VAL"), "-t", tolerance, domain, problem, plan], 20, 8 << 30).output
     if "Plan valid" in output:
         value = re.search(r"Final value: (\S+)", output)
         has_metric = ":metric" in re.sub(r";.*", "", task[1].read_text(errors="replace")).lower()
@@ -163,7 +181,9 @@ def val_verdict(task: Task, steps: list[Step], epsilon: float) -> tuple[bool | N
 def allowed_plans(task: Task, plan: Json, count: int, rng: random.Random) -> Iterator[tuple[str, list[Step]]]:
     """What VAL says of each of several orders or schedules that a plan in JSON allows."""
     for steps in (schedules if "constraints" in plan else orders)(plan, count, rng):
-        valid, _ = val_verdict(task, steps, plan.get("epsilon", 0.001))
+        # The task is mended only if VAL cannot read it as it is.
+        verdicts = (val_verdict(task, steps, plan.get("epsilon", 0.001), mend)[0] for mend in [False, True])
+        valid = next((it for it in verdicts if it is not None), None)
         yield (
             {True: "allowed, and valid", False: "FAULT: allowed, but VAL rejects it", None: "no verdict"}[valid],
             steps,
@@ -179,7 +199,7 @@ def compared(task: Task, steps: list[Step], text: str, epsilon: float) -> str:
         last = run([*command, "--time-limit=20s", "--memory-limit=2G"]).output.splitlines()[-1]
     if not last.startswith("{"):
         return "FAULT: zpop gives no verdict"
-    ours, (valid, value) = json.loads(last), val_verdict(task, steps, epsilon)
+    ours, (valid, value) = json.loads(last), val_verdict(task, steps, epsilon, mend=True)
     if valid is None:
         return "no verdict"
     if valid and "they interfere, and epsilon is" in (ours["reason"] or ""):
