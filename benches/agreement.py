@@ -135,8 +135,8 @@ def schedules(plan: Json, count: int, rng: random.Random) -> Iterator[list[Step]
 def mended_for_val(text: str) -> str:
     """The same domain or problem, without what VAL misreads.
 
-    It takes `(> 0 0)` as true, cannot parse a numeric effect outside an `and`, misreads an action without a
-    precondition, and goes by the requirements for whether there are numbers and what `total-time` is.
+    It takes `(> 0 0)` as true, cannot parse a numeric effect outside an `and` or a problem named like a keyword,
+    misreads an action without a precondition, and goes by the requirements for whether there are numbers or time.
     """
     tokens = re.findall(r"[()]|[^\s()]+", re.sub(r";.*", "", text).lower())
     stack: list[list[str]] = [[]]
@@ -153,6 +153,8 @@ def mended_for_val(text: str) -> str:
                 case [":action", *_, ":effect", effect]:
                     precondition = [] if ":precondition" in parts else [":precondition", "(and)"]
                     parts[-2:] = [*precondition, ":effect", effect if effect.startswith("(and") else f"(and {effect})"]
+                case ["problem", _]:
+                    parts = ["problem", "mended"]
                 case ["define", name, *rest] if name.startswith("(domain"):
                     given = rest.pop(0)[1:-1] if rest[0].startswith("(:requirements") else ":requirements"
                     time = " :durative-actions" * (":durative-action" in tokens)

@@ -29,6 +29,7 @@ struct JsonStep {
 /// The fields that version 2 adds to a step. In version 1 they could hold anything.
 #[derive(Serialize, Deserialize)]
 struct JsonTiming {
+    #[serde(default, deserialize_with = "any_start")]
     start: Option<JsonTime>,
     duration: JsonTime,
     #[serde(skip_deserializing)]
@@ -94,4 +95,9 @@ pub(crate) fn serialize_cost<S: Serializer>(cost: &Option<f64>, out: S) -> Resul
 
 fn plain_number(number: Option<f64>) -> Option<Box<RawValue>> {
     number.and_then(|number| RawValue::from_string(number.to_string()).ok())
+}
+
+/// Constraints can add up to a start that is too late to be read exactly. It is worked out again.
+fn any_start<'de, D: Deserializer<'de>>(text: D) -> Result<Option<JsonTime>, D::Error> {
+    Ok(Option::deserialize(text)?.and_then(Time::nearest).map(JsonTime))
 }

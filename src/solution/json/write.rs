@@ -34,6 +34,9 @@ impl Plan {
     }
 
     /// The `plan` object of `zpop solve --format json`, which [`Plan::parse`] reads back.
+    ///
+    /// Of a plan file this keeps only the order of the steps. [`deorder`](Self::deorder) turns its
+    /// times into constraints.
     pub fn to_json(&self) -> String {
         serde_json::to_string(&JsonPlan::from(self)).expect("a plan has no map to refuse")
     }

@@ -3,7 +3,7 @@
 use super::formula::{Fluent, Formula};
 use super::ground::FluentWrite;
 use super::modal::{Modal, Origin};
-use super::numbers::{GuardedUpdate, Quantity, QuantityWrite, extreme_cuts, is_test};
+use super::numbers::{GuardedUpdate, QuantityId, QuantityWrite, extreme_cuts, is_test};
 use crate::limits::Stop;
 use im::OrdSet;
 use rustc_hash::FxHashSet;
@@ -32,7 +32,7 @@ struct Prefix {
     done: OrdSet<usize>,
     flipped: OrdSet<Fluent>,
     /// The bits of each quantity that they have written.
-    values: BTreeMap<Quantity, u64>,
+    values: BTreeMap<QuantityId, u64>,
 }
 
 /// What one step does that can bear on a condition.

@@ -6,7 +6,7 @@
 
 use super::fluents::{ABBREVIATIONS, Definition, Fluents};
 use super::formula::{Fluent, Formula};
-use super::numbers::Quantity;
+use super::numbers::QuantityId;
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
 
@@ -101,7 +101,7 @@ impl Fluents<'_> {
     pub fn closure(
         &self,
         atoms: impl Fn(Fluent) -> bool,
-        values: impl Fn(Quantity) -> Option<f64>,
+        values: impl Fn(QuantityId) -> Option<f64>,
     ) -> impl Fn(Fluent) -> Option<bool> {
         let derived = Derived::of_one_state();
         let known = move |fluent| match self.quantities().inequality(fluent) {

@@ -6,7 +6,7 @@
 
 use super::formula::Fluent;
 use super::ground::PropositionalPlan;
-use super::numbers::{Bounds, Inequality, Quantity, QuantityWrite, Shift};
+use super::numbers::{Enclosure, Inequality, QuantityId, QuantityWrite, Shift};
 use crate::solution::order::Order;
 
 /// What a write does in every order.
@@ -27,7 +27,7 @@ pub(super) struct Drifts<'a> {
     /// write need not be looked at.
     leaves: Vec<Option<f64>>,
     /// By quantity that only shifts: the bounds that hold whichever steps have run.
-    loosest: Vec<Option<Bounds>>,
+    loosest: Vec<Option<Enclosure>>,
 }
 
 /// The writes that bear on a quantity before a step.
@@ -42,7 +42,7 @@ impl<'a> Drifts<'a> {
     /// `drifts` are those of the listed order.
     pub fn new(ground: &'a PropositionalPlan<'a>, order: &'a Order, drifts: Vec<Drift>) -> Self {
         let start = ground.fluents.quantities().start();
-        let mut loosest: Vec<_> = start.iter().map(|value| value.map(Bounds::exactly)).collect();
+        let mut loosest: Vec<_> = start.iter().map(|value| value.map(Enclosure::exactly)).collect();
         for (write, drift) in ground.updates.iter().zip(&drifts) {
             let bounds = &mut loosest[write.quantity];
             *bounds = match *drift {
@@ -93,11 +93,11 @@ impl<'a> Drifts<'a> {
     }
 
     /// The value of a quantity before `step`, if that is the same in every order.
-    pub fn value(&self, quantity: Quantity, step: usize) -> Option<f64> {
+    pub fn value(&self, quantity: QuantityId, step: usize) -> Option<f64> {
         self.bounds(quantity, step)?.single_value()
     }
 
-    fn loosest_before(&self, quantity: Quantity, step: usize) -> Option<Bounds> {
+    fn loosest_before(&self, quantity: QuantityId, step: usize) -> Option<Enclosure> {
         let all = self.loosest[quantity]?;
         let own = self.ground.updaters(quantity).between(step, step + 1).first();
         let Some(Drift::Shift(by)) = own.map(|own| self.drifts[own.write]) else {
@@ -105,12 +105,12 @@ impl<'a> Drifts<'a> {
         };
         // Taking the step's own shift out again could round otherwise than leaving it out.
         let without = all.shifted(-by, true).filter(|it| it.shifted(by, true) == Some(all))?;
-        Some(Bounds { low: all.low.max(without.low), high: all.high.min(without.high) })
+        Some(Enclosure { low: all.low.max(without.low), high: all.high.min(without.high) })
     }
 
-    fn bounds(&self, quantity: Quantity, step: usize) -> Option<Bounds> {
+    fn bounds(&self, quantity: QuantityId, step: usize) -> Option<Enclosure> {
         let Bearing { base, later } = self.bearing(quantity, step);
-        let (mut bounds, mut setters) = (Bounds::exactly(base?), Vec::new());
+        let (mut bounds, mut setters) = (Enclosure::exactly(base?), Vec::new());
         for &(writer, drift, _) in &later {
             match drift {
                 Drift::Doubtful => return None,
@@ -131,7 +131,7 @@ impl<'a> Drifts<'a> {
     }
 
     /// The shifts that may or may not come before `step`, if nothing else makes a quantity vary.
-    pub fn loose_shifts(&self, quantity: Quantity, step: usize) -> Option<Vec<Shift>> {
+    pub fn loose_shifts(&self, quantity: QuantityId, step: usize) -> Option<Vec<Shift>> {
         let Bearing { base, later } = self.bearing(quantity, step);
         let mut shifts = base.map(|_| Vec::new())?;
         for (event, drift, follows_base) in later {
@@ -146,11 +146,11 @@ impl<'a> Drifts<'a> {
     }
 
     /// The steps whose writes may be among the last to a quantity before `step`.
-    pub fn last_writers(&self, quantity: Quantity, step: usize) -> impl Iterator<Item = usize> {
+    pub fn last_writers(&self, quantity: QuantityId, step: usize) -> impl Iterator<Item = usize> {
         self.bearing(quantity, step).later.into_iter().map(|(writer, ..)| writer)
     }
 
-    fn bearing(&self, quantity: Quantity, step: usize) -> Bearing {
+    fn bearing(&self, quantity: QuantityId, step: usize) -> Bearing {
         let (order, writers) = (self.order, self.ground.updaters(quantity));
         let anchor = writers.between(0, step).iter().rev().find_map(|writer| {
             let value = self.leaves[writer.write]?;

@@ -3,7 +3,7 @@
 use super::fluents::Fluents;
 use super::formula::{Connective, Fluent, Formula};
 use super::instantiate::{GroundEffect, Instance};
-use super::numbers::{GuardedUpdate, Quantity, QuantityWrite};
+use super::numbers::{GuardedUpdate, QuantityId, QuantityWrite};
 use super::resolve::Resolved;
 use super::setters::Setters;
 use crate::limits::Stop;
@@ -135,7 +135,7 @@ impl<'a> PropositionalPlan<'a> {
     }
 
     /// The steps that may change a quantity.
-    pub fn updaters(&self, quantity: Quantity) -> &Setters {
+    pub fn updaters(&self, quantity: QuantityId) -> &Setters {
         &self.updaters[quantity]
     }
 
@@ -155,7 +155,7 @@ impl<'a> PropositionalPlan<'a> {
         let results = self.writes_of(step).iter();
         let results: Vec<_> =
             results.filter_map(|it| Some((it.fluent, it.result(&before)?))).collect();
-        let values = |quantity: Quantity| state.values[quantity];
+        let values = |quantity: QuantityId| state.values[quantity];
         let updated = self.updates_of(step).iter().filter_map(|write| {
             let result = write.result(values(write.quantity), &before, &values, 0.0);
             Some((write.quantity, result.ok()??.value))

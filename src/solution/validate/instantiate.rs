@@ -1,7 +1,7 @@
 //! The meaning of a step's conditions and effects, as they were written.
 
 use super::formula::{Connective, Formula};
-use super::numbers::{Amount, Inequality, Quantity, Test};
+use super::numbers::{Amount, GroundTest, Inequality, QuantityId};
 use super::resolve::Resolved;
 use crate::limits::Stop;
 use crate::task::{
@@ -18,7 +18,7 @@ pub(super) enum GroundEffect<'a> {
     Set(&'a GroundAtom, bool),
     /// Or the term that the task gives no value.
     Cost(Result<f64, String>),
-    Update(Quantity, Assignment, Amount),
+    Update(QuantityId, Assignment, Amount),
     /// A `when` in a task with numbers, whose guard must have a value whatever is under it.
     Branch,
 }
@@ -136,10 +136,10 @@ impl<'a, Meaning: FnMut(&GroundAtom) -> Result<Formula, Stop>> Instance<'a, Mean
             Condition::Compare(comparison) => {
                 let [left, right] = [&comparison.left, &comparison.right].map(|it| self.amount(it));
                 let inequality = Inequality { comparator: comparison.comparator, left, right };
-                (self.settle)(self.resolved.quantities.formula(Test::Compare(inequality)))
+                (self.settle)(self.resolved.quantities.formula(GroundTest::Compare(inequality)))
             }
             Condition::Earlier(when, inner) => {
-                let test = Test::Earlier(*when, self.condition(inner)?);
+                let test = GroundTest::Earlier(*when, self.condition(inner)?);
                 self.resolved.quantities.formula(test)
             }
         })
@@ -163,7 +163,7 @@ impl<'a, Meaning: FnMut(&GroundAtom) -> Result<Formula, Stop>> Instance<'a, Mean
     }
 
     /// Or the value of a term that never changes.
-    fn quantity(&self, term: &FunctionTerm) -> Result<Quantity, Option<f64>> {
+    fn quantity(&self, term: &FunctionTerm) -> Result<QuantityId, Option<f64>> {
         let term = (term.function, term.args.iter().filter_map(|it| self.object(it)).collect());
         let start = || self.resolved.numbers().values.get(&term).copied();
         self.resolved.quantities.look_up(&term, start)

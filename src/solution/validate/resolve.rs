@@ -2,7 +2,7 @@
 
 use super::candidates::CandidateObjects;
 use super::mentioned::TestedAnywhere;
-use super::numbers::{Quantities, Quantity};
+use super::numbers::{Quantities, QuantityId};
 use super::verdict::CheckFailure;
 use crate::limits::{Budget, Poller, Stop};
 use crate::solution::CompleteStep;
@@ -218,7 +218,7 @@ impl<'a> Resolved<'a> {
     }
 
     /// For a message, since it takes a search.
-    pub fn quantity_text(&self, quantity: Quantity) -> String {
+    pub fn quantity_text(&self, quantity: QuantityId) -> String {
         let ids = self.quantities.ids();
         let ((function, args), _) = ids.iter().find(|it| *it.1 == quantity).expect("it has a term");
         list(self.numbers().functions.name(*function), args.iter().map(|&it| self.name(it)))

@@ -1,16 +1,16 @@
 //! Numeric expressions and comparisons with their variables bound.
 
-use super::bounds::Bounds;
+use super::bounds::Enclosure;
 use crate::task::{Arithmetic, Comparator};
 use std::rc::Rc;
 
 /// A numeric fluent that the plan may change.
-pub(in crate::solution::validate) type Quantity = usize;
+pub(in crate::solution::validate) type QuantityId = usize;
 
 #[derive(Clone, Debug)]
 pub(in crate::solution::validate) enum Amount {
     Number(f64),
-    Quantity(Quantity),
+    Quantity(QuantityId),
     /// The step's duration, or in the metric that of the plan.
     Duration,
     /// The text of a term that never has a value.
@@ -29,7 +29,7 @@ impl Amount {
     }
 
     /// `None` if it is undefined.
-    pub fn value(&self, of: &impl Fn(Quantity) -> Option<f64>, duration: f64) -> Option<f64> {
+    pub fn value(&self, of: &impl Fn(QuantityId) -> Option<f64>, duration: f64) -> Option<f64> {
         match self {
             Self::Number(number) => Some(*number),
             Self::Quantity(quantity) => of(*quantity),
@@ -44,15 +44,15 @@ impl Amount {
     /// `None` if it may be undefined, or if nothing is known of it.
     pub fn bounds(
         &self,
-        of: &impl Fn(Quantity) -> Option<Bounds>,
+        of: &impl Fn(QuantityId) -> Option<Enclosure>,
         duration: f64,
-    ) -> Option<Bounds> {
+    ) -> Option<Enclosure> {
         match self {
             Self::Quantity(quantity) => of(*quantity),
             Self::Binary(operation, sides) => {
                 sides[0].bounds(of, duration)?.combined(*operation, sides[1].bounds(of, duration)?)
             }
-            _ => self.value(&|_| None, duration).map(Bounds::exactly),
+            _ => self.value(&|_| None, duration).map(Enclosure::exactly),
         }
     }
 
@@ -64,7 +64,7 @@ impl Amount {
         }
     }
 
-    pub fn for_each_quantity(&self, visit: &mut impl FnMut(Quantity)) {
+    pub fn for_each_quantity(&self, visit: &mut impl FnMut(QuantityId)) {
         self.for_each_part(&mut |part| {
             if let Self::Quantity(quantity) = part {
                 visit(*quantity);
@@ -73,7 +73,7 @@ impl Amount {
     }
 
     /// The same with numbers in the place of the quantities that are known.
-    pub fn given(&self, known: &impl Fn(Quantity) -> Option<f64>) -> Self {
+    pub fn given(&self, known: &impl Fn(QuantityId) -> Option<f64>) -> Self {
         match self {
             Self::Quantity(quantity) => known(*quantity).map_or_else(|| self.clone(), Self::Number),
             Self::Binary(operation, sides) => {
@@ -88,7 +88,7 @@ impl Amount {
         &self,
         factor: f64,
         duration: f64,
-        slopes: &mut Vec<(Quantity, f64)>,
+        slopes: &mut Vec<(QuantityId, f64)>,
     ) -> Option<()> {
         let constant = |side: &Self| side.value(&|_| None, duration);
         let mut add = |side: &Self, times: f64| side.add_slopes(factor * times, duration, slopes);
@@ -123,20 +123,20 @@ pub(in crate::solution::validate) struct Inequality {
 
 impl Inequality {
     /// `None` if a side is undefined.
-    pub fn value(&self, of: &impl Fn(Quantity) -> Option<f64>, duration: f64) -> Option<bool> {
+    pub fn value(&self, of: &impl Fn(QuantityId) -> Option<f64>, duration: f64) -> Option<bool> {
         Some(self.comparator.holds(self.left.value(of, duration)?, self.right.value(of, duration)?))
     }
 
     /// What it comes to for all values within the bounds, if that is plain to see.
     pub fn throughout(
         &self,
-        of: &impl Fn(Quantity) -> Option<Bounds>,
+        of: &impl Fn(QuantityId) -> Option<Enclosure>,
         duration: f64,
     ) -> Option<bool> {
         self.left.bounds(of, duration)?.compared(self.comparator, self.right.bounds(of, duration)?)
     }
 
-    pub fn for_each_quantity(&self, visit: &mut impl FnMut(Quantity)) {
+    pub fn for_each_quantity(&self, visit: &mut impl FnMut(QuantityId)) {
         self.left.for_each_quantity(visit);
         self.right.for_each_quantity(visit);
     }
@@ -147,9 +147,9 @@ impl Inequality {
     pub fn slopes(
         &self,
         positive: bool,
-        known: &impl Fn(Quantity) -> Option<f64>,
+        known: &impl Fn(QuantityId) -> Option<f64>,
         duration: f64,
-    ) -> Option<Vec<(Quantity, f64)>> {
+    ) -> Option<Vec<(QuantityId, f64)>> {
         let mut slopes = Vec::new();
         self.left.given(known).add_slopes(1.0, duration, &mut slopes)?;
         self.right.given(known).add_slopes(-1.0, duration, &mut slopes)?;

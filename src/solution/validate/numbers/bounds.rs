@@ -4,12 +4,12 @@ use crate::task::{Arithmetic, Comparator};
 
 /// A value is certainly defined, and lies between these.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::solution::validate) struct Bounds {
+pub(in crate::solution::validate) struct Enclosure {
     pub low: f64,
     pub high: f64,
 }
 
-impl Bounds {
+impl Enclosure {
     pub fn exactly(value: f64) -> Self {
         Self { low: value, high: value }
     }

@@ -3,7 +3,7 @@
 //! What has happened by some moment is a set of events that is closed under the order: a cut. The
 //! lightest such set is found by a maximum flow (Picard, 1976).
 
-use super::amount::Quantity;
+use super::amount::QuantityId;
 use crate::limits::Stop;
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
@@ -11,18 +11,18 @@ use std::collections::VecDeque;
 /// An event adds so much to a quantity.
 pub(in crate::solution::validate) struct Shift {
     pub event: usize,
-    pub quantity: Quantity,
+    pub quantity: QuantityId,
     pub by: f64,
 }
 
 /// Two lists of events. The cuts are these, with all that precede them. `precedes` must be
 /// transitive, and may fail when a limit is reached.
 pub(in crate::solution::validate) fn extreme_cuts(
-    slopes: &[(Quantity, f64)],
+    slopes: &[(QuantityId, f64)],
     shifts: &[Shift],
     precedes: &impl Fn(usize, usize) -> Result<bool, Stop>,
 ) -> Result<[Vec<usize>; 2], Stop> {
-    let mut slope_of = FxHashMap::<Quantity, f64>::default();
+    let mut slope_of = FxHashMap::<QuantityId, f64>::default();
     slopes.iter().for_each(|&(quantity, slope)| *slope_of.entry(quantity).or_default() += slope);
     let mut weights = FxHashMap::<usize, f64>::default();
     for Shift { event, quantity, by } in shifts {

@@ -6,8 +6,8 @@ mod cut;
 mod table;
 mod write;
 
-pub(super) use amount::{Amount, Inequality, Quantity};
-pub(super) use bounds::Bounds;
+pub(super) use amount::{Amount, Inequality, QuantityId};
+pub(super) use bounds::Enclosure;
 pub(super) use cut::{Shift, extreme_cuts};
-pub(super) use table::{Quantities, Test, is_test};
+pub(super) use table::{GroundTest, Quantities, is_test};
 pub(super) use write::{GuardedUpdate, Inapplicable, QuantityWrite};

@@ -1,6 +1,6 @@
 //! Numbers the numeric fluents that a plan changes, and the tests that its conditions make.
 
-use super::amount::{Amount, Inequality, Quantity};
+use super::amount::{Amount, Inequality, QuantityId};
 use crate::solution::validate::formula::{Fluent, Formula};
 use crate::task::{Arithmetic, Comparator, Earlier, FunctionId, ObjectId};
 use rustc_hash::FxHashMap;
@@ -15,7 +15,7 @@ pub(in crate::solution::validate) fn is_test(fluent: Fluent) -> bool {
 }
 
 /// A part of a condition that is no atom. It is neither true nor false if it is undefined.
-pub(in crate::solution::validate) enum Test {
+pub(in crate::solution::validate) enum GroundTest {
     Compare(Inequality),
     /// Whether a formula held at the step's start, or all through it.
     Earlier(Earlier, Formula),
@@ -27,12 +27,12 @@ type GroundTerm = (FunctionId, Vec<ObjectId>);
 pub(in crate::solution::validate) struct Quantities {
     /// By function, whether the plan may change any of its terms.
     varies: Vec<bool>,
-    ids: RefCell<FxHashMap<GroundTerm, Quantity>>,
+    ids: RefCell<FxHashMap<GroundTerm, QuantityId>>,
     /// By quantity.
     start: RefCell<Vec<Option<f64>>>,
     /// Whether all that the plan changes have been met, so that any other term is a constant.
     is_closed: Cell<bool>,
-    tests: RefCell<Vec<Rc<Test>>>,
+    tests: RefCell<Vec<Rc<GroundTest>>>,
 }
 
 impl Quantities {
@@ -51,7 +51,7 @@ impl Quantities {
         &self,
         term: &GroundTerm,
         start: impl FnOnce() -> Option<f64>,
-    ) -> Result<Quantity, Option<f64>> {
+    ) -> Result<QuantityId, Option<f64>> {
         if !self.varies[term.0.index()] {
             return Err(start());
         }
@@ -67,7 +67,7 @@ impl Quantities {
         Ok(values.len() - 1)
     }
 
-    pub fn ids(&self) -> Ref<'_, FxHashMap<GroundTerm, Quantity>> {
+    pub fn ids(&self) -> Ref<'_, FxHashMap<GroundTerm, QuantityId>> {
         self.ids.borrow()
     }
 
@@ -76,27 +76,29 @@ impl Quantities {
         self.start.borrow()
     }
 
-    pub fn test(&self, fluent: Fluent) -> Rc<Test> {
+    pub fn test(&self, fluent: Fluent) -> Rc<GroundTest> {
         self.tests.borrow()[fluent - FIRST_TEST].clone()
     }
 
     /// The comparison that a fluent stands for, if it is one.
     pub fn inequality(&self, fluent: Fluent) -> Option<Inequality> {
         match &*is_test(fluent).then(|| self.test(fluent))? {
-            Test::Compare(inequality) => Some(inequality.clone()),
-            Test::Earlier(..) => None,
+            GroundTest::Compare(inequality) => Some(inequality.clone()),
+            GroundTest::Earlier(..) => None,
         }
     }
 
     /// A formula that stands for a test.
-    pub fn formula(&self, test: Test) -> Formula {
+    pub fn formula(&self, test: GroundTest) -> Formula {
         match &test {
-            Test::Compare(Inequality {
+            GroundTest::Compare(Inequality {
                 comparator,
                 left: Amount::Number(left),
                 right: Amount::Number(right),
             }) => Formula::Constant(comparator.holds(*left, *right)),
-            Test::Earlier(Earlier::AtStart, formula @ Formula::Constant(_)) => formula.clone(),
+            GroundTest::Earlier(Earlier::AtStart, formula @ Formula::Constant(_)) => {
+                formula.clone()
+            }
             _ => {
                 let mut tests = self.tests.borrow_mut();
                 tests.push(Rc::new(test));
@@ -122,6 +124,6 @@ impl Quantities {
             return Formula::Constant(true);
         }
         let (left, right) = (amount.clone(), Amount::Number(f64::INFINITY));
-        self.formula(Test::Compare(Inequality { comparator: Comparator::Less, left, right }))
+        self.formula(GroundTest::Compare(Inequality { comparator: Comparator::Less, left, right }))
     }
 }

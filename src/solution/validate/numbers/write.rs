@@ -1,7 +1,7 @@
 //! What one step does to one numeric fluent.
 
-use super::amount::{Amount, Inequality, Quantity};
-use super::table::{Quantities, Test};
+use super::amount::{Amount, Inequality, QuantityId};
+use super::table::{GroundTest, Quantities};
 use crate::solution::validate::formula::{Connective, Fluent, Formula};
 use crate::task::{Arithmetic, Assignment, Comparator};
 
@@ -15,7 +15,7 @@ pub(in crate::solution::validate) struct GuardedUpdate {
 #[derive(Clone)]
 pub(in crate::solution::validate) struct QuantityWrite {
     pub step: usize,
-    pub quantity: Quantity,
+    pub quantity: QuantityId,
     /// In written order.
     pub updates: Vec<GuardedUpdate>,
 }
@@ -37,7 +37,7 @@ pub(in crate::solution::validate) struct Written {
 
 impl QuantityWrite {
     /// One for each quantity that a step's updates are of.
-    pub fn gather(step: usize, mut updates: Vec<(Quantity, GuardedUpdate)>) -> Vec<Self> {
+    pub fn gather(step: usize, mut updates: Vec<(QuantityId, GuardedUpdate)>) -> Vec<Self> {
         updates.sort_by_key(|update| update.0);
         let mut writes = Vec::<Self>::new();
         for (quantity, update) in updates {
@@ -55,7 +55,7 @@ impl QuantityWrite {
         &self,
         old: Option<f64>,
         truth: &impl Fn(Fluent) -> Option<bool>,
-        values: &impl Fn(Quantity) -> Option<f64>,
+        values: &impl Fn(QuantityId) -> Option<f64>,
         duration: f64,
     ) -> Result<Option<Written>, Inapplicable> {
         let mut so_far = None::<(Assignment, Written)>;
@@ -113,7 +113,7 @@ impl QuantityWrite {
                     [Assignment::Assign, Assignment::Assign] => {
                         let (left, right) = (update.amount.clone(), other.amount.clone());
                         let equation = Inequality { comparator: Comparator::Equal, left, right };
-                        quantities.formula(Test::Compare(equation))
+                        quantities.formula(GroundTest::Compare(equation))
                     }
                     _ => Formula::Constant(false),
                 };

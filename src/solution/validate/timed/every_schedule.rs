@@ -103,7 +103,7 @@ impl Regions<'_> {
         run: &Execution,
     ) -> Result<Vec<Vec<Constraint>>, CheckFailure> {
         let gaps = &mut Gaps(LongestPaths::new(network, self.budget));
-        let changes = ValueChanges::new(&run.timelines);
+        let changes = ValueChanges::new(&run.histories);
         let doubt = match self.loose_interference(run, gaps)? {
             None => self.loose_latch(run, &changes, gaps)?,
             found => found,
@@ -126,7 +126,7 @@ impl Regions<'_> {
         gaps: &mut Gaps,
     ) -> Result<Option<Separation>, Stop> {
         let mut questions = Vec::new();
-        for groups in run.timelines.iter().map(|timeline| timeline.groups()) {
+        for groups in run.histories.iter().map(|history| history.groups()) {
             for (earlier, later) in groups.clone().zip(groups.skip(1)) {
                 self.budget.reserve(&mut questions, earlier.len())?;
                 questions.extend(earlier.iter().map(|access| (access, later)));

@@ -4,8 +4,8 @@
 //! the one after its step's start to the one before its end. The metric is read when the last step
 //! has ended, and the goal when the last timed effect has happened too.
 
-use super::history::{Access, Timeline, Usage};
-use super::snap::{Slot, Snap, Snaps};
+use super::history::{SlotHistory, SlotUse, UseKind};
+use super::snap::{SlotId, Snap, Snaps};
 use super::state::Situation;
 use crate::solution::validate::formula::{Fluent, Formula};
 use crate::solution::validate::verdict::CheckFailure;
@@ -36,7 +36,7 @@ pub(super) struct Slated {
 pub(super) struct Execution {
     pub timings: Vec<Timing>,
     /// By slot. They are empty unless events may coincide.
-    pub timelines: Vec<Timeline>,
+    pub histories: Vec<SlotHistory>,
     pub latches: FxHashMap<Fluent, Option<bool>>,
     pub cost: Option<f64>,
 }
@@ -55,7 +55,7 @@ struct Executor<'a> {
     epsilon: Time,
     state: Situation<'a>,
     timings: Vec<Timing>,
-    timelines: Vec<Timeline>,
+    histories: Vec<SlotHistory>,
     agenda: BinaryHeap<Reverse<(Time, Moment)>>,
     /// By slot.
     watched: Vec<Vec<Watched<'a>>>,
@@ -71,7 +71,7 @@ impl Snaps<'_> {
     ) -> Result<Execution, CheckFailure> {
         let (state, task) = (Situation::at_start(self), self.resolved.task);
         let slots = if self.resolved.may_coincide() { state.slots().len() } else { 0 };
-        self.resolved.room_for(slots * (size_of::<Timeline>() + size_of::<Vec<Watched>>()))?;
+        self.resolved.room_for(slots * (size_of::<SlotHistory>() + size_of::<Vec<Watched>>()))?;
         let starts = slated.iter().enumerate().filter_map(|(step, it)| {
             let start = it.start.or((step == 0).then_some(Time::ZERO))?;
             Some((start, Moment::Step(TimePoint::start(step))))
@@ -83,7 +83,7 @@ impl Snaps<'_> {
             epsilon,
             state,
             timings: vec![Timing::default(); slated.len()],
-            timelines: vec![Timeline::default(); slots],
+            histories: vec![SlotHistory::default(); slots],
             agenda: starts.chain(timed).map(Reverse).collect(),
             watched: vec![Vec::new(); slots],
             unfinished: slated.len(),
@@ -104,8 +104,8 @@ impl Snaps<'_> {
         if !self.starts[slated.len()].condition.holds(&run.state.truth(0.0)) {
             return Err(run.state.unmet(slated.len(), Needed::Start, Time::ZERO, Time::ZERO));
         }
-        let Executor { timings, timelines, state, .. } = run;
-        Ok(Execution { timings, timelines, latches: state.latches, cost })
+        let Executor { timings, histories, state, .. } = run;
+        Ok(Execution { timings, histories, latches: state.latches, cost })
     }
 }
 
@@ -222,7 +222,7 @@ impl<'a> Executor<'a> {
         &mut self,
         moment: Moment,
         now: Time,
-        changed: &mut Vec<(Slot, f64)>,
+        changed: &mut Vec<(SlotId, f64)>,
     ) -> Result<(), CheckFailure> {
         let (snaps, snap) = (self.snaps, self.snaps.at(moment));
         let duration = match moment {
@@ -233,37 +233,37 @@ impl<'a> Executor<'a> {
         if let Some(guard) = snap.guards.iter().find(|guard| guard.value(&truth).is_none()) {
             return Err(self.state.undecided(moment, now, guard, duration).into());
         }
-        let find = |slot: Slot| {
-            let last = self.timelines.get(slot).and_then(Timeline::last);
+        let find = |slot: SlotId| {
+            let last = self.histories.get(slot).and_then(SlotHistory::last);
             let before = last.map_or(self.state.slots()[slot], |last| last.after);
-            Access { moment, time: now, usage: Usage::Tests, before, after: before, shift: 0.0 }
+            SlotUse { moment, time: now, usage: UseKind::Tests, before, after: before, shift: 0.0 }
         };
         let (mut accesses, mut reads) = (Vec::new(), snap.reads.clone());
         for writes in snap.writes.chunk_by(|a, b| a.0 == b.0) {
             let does = |value| writes.iter().any(|it| it.1 == value && it.2.holds(&truth));
             let usage = match (does(true), does(false)) {
-                (true, true) => Usage::Changes,
-                (true, false) => Usage::Adds,
-                (false, true) => Usage::Deletes,
+                (true, true) => UseKind::Changes,
+                (true, false) => UseKind::Adds,
+                (false, true) => UseKind::Deletes,
                 (false, false) => continue,
             };
-            let after = Some((usage != Usage::Deletes).into());
-            accesses.push((writes[0].0, Access { usage, after, ..find(writes[0].0) }));
+            let after = Some((usage != UseKind::Deletes).into());
+            accesses.push((writes[0].0, SlotUse { usage, after, ..find(writes[0].0) }));
         }
         for write in &snap.updates {
             let slot = snaps.slot(write.quantity);
             let result = write.result(find(slot).before, &truth, &values, duration);
             let result = result.map_err(|why| self.state.inapplicable(moment, now, write, why))?;
             let Some(written) = result else { continue };
-            let usage = if written.shift.is_some() { Usage::Shifts } else { Usage::Changes };
+            let usage = if written.shift.is_some() { UseKind::Shifts } else { UseKind::Changes };
             let (after, shift) = (Some(written.value), written.shift.unwrap_or_default());
-            accesses.push((slot, Access { usage, after, shift, ..find(slot) }));
+            accesses.push((slot, SlotUse { usage, after, shift, ..find(slot) }));
             for update in write.updates.iter().filter(|update| update.guard.holds(&truth)) {
                 update.amount.for_each_quantity(&mut |read| reads.push(snaps.slot(read)));
             }
         }
         changed.extend(accesses.iter().filter_map(|(slot, access)| Some((*slot, access.after?))));
-        if self.timelines.is_empty() {
+        if self.histories.is_empty() {
             return Ok(());
         }
         reads.sort_unstable();
@@ -271,14 +271,14 @@ impl<'a> Executor<'a> {
         let written = accesses.len();
         for slot in reads {
             match accesses[..written].binary_search_by_key(&slot, |it| it.0) {
-                Ok(own) => accesses[own].1.usage = Usage::Changes,
+                Ok(own) => accesses[own].1.usage = UseKind::Changes,
                 Err(_) => accesses.push((slot, find(slot))),
             }
         }
         let is_rounded = snaps.resolved.plan.schedule.is_none();
         let leeway = if is_rounded { ROUNDING.min(Time(self.epsilon.0 / 100)) } else { Time::ZERO };
         for (slot, access) in accesses {
-            let recorded = self.timelines[slot].record(access, self.epsilon - leeway);
+            let recorded = self.histories[slot].record(access, self.epsilon - leeway);
             recorded.map_err(|other| snaps.interference(slot, [other, access], self.epsilon))?;
         }
         Ok(())
@@ -289,7 +289,7 @@ impl<'a> Executor<'a> {
     fn watch(
         &mut self,
         events: &[Moment],
-        mut changed: Vec<Slot>,
+        mut changed: Vec<SlotId>,
         now: Time,
     ) -> Result<(), CheckFailure> {
         let goes_on = |step: usize| self.timings[step].time_of(Point::End) > now;

@@ -1,7 +1,7 @@
 //! Says what has gone wrong in a schedule.
 
-use super::history::Access;
-use super::snap::{Slot, Snaps};
+use super::history::SlotUse;
+use super::snap::{SlotId, Snaps};
 use super::state::Situation;
 use crate::limits::Stop;
 use crate::solution::validate::formula::Formula;
@@ -190,8 +190,8 @@ impl Snaps<'_> {
     /// Two uses, the earlier first, are too close. A step is blamed, and not a timed effect.
     pub(super) fn interference(
         &self,
-        slot: Slot,
-        [earlier, later]: [Access; 2],
+        slot: SlotId,
+        [earlier, later]: [SlotUse; 2],
         epsilon: Time,
     ) -> Invalid {
         let subject = match self.quantity(slot) {

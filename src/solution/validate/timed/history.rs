@@ -3,13 +3,13 @@
 //! Uses of one kind in a row form a group, whose members may happen in any order or at once. Two
 //! uses in different groups interfere, and must be at least epsilon apart.
 
-use super::snap::Slot;
+use super::snap::SlotId;
 use crate::solution::Moment;
 use crate::task::Time;
 
 #[derive(Clone, Copy, PartialEq, Eq, strum::Display)]
 #[strum(serialize_all = "lowercase")]
-pub(super) enum Usage {
+pub(super) enum UseKind {
     Tests,
     Adds,
     Deletes,
@@ -21,10 +21,10 @@ pub(super) enum Usage {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Access {
+pub(super) struct SlotUse {
     pub moment: Moment,
     pub time: Time,
-    pub usage: Usage,
+    pub usage: UseKind,
     /// The value that it finds, after any earlier uses of the same instant, and the one it leaves.
     pub before: Option<f64>,
     pub after: Option<f64>,
@@ -32,7 +32,7 @@ pub(super) struct Access {
     pub shift: f64,
 }
 
-impl Access {
+impl SlotUse {
     /// Whether no planner could keep the two further apart, as long as they do not coincide: they
     /// are both timed effects, or the two ends of one step.
     pub fn is_tied_to(&self, other: &Self) -> bool {
@@ -46,23 +46,23 @@ impl Access {
 
 /// The uses of one slot, in the order of their times.
 #[derive(Clone, Default)]
-pub(super) struct Timeline {
-    accesses: Vec<Access>,
+pub(super) struct SlotHistory {
+    accesses: Vec<SlotUse>,
     /// Where each group begins.
     groups: Vec<usize>,
 }
 
-impl Timeline {
+impl SlotHistory {
     /// Fails with an earlier use that is too close.
-    pub fn record(&mut self, access: Access, epsilon: Time) -> Result<(), Access> {
+    pub fn record(&mut self, access: SlotUse, epsilon: Time) -> Result<(), SlotUse> {
         let last = self.accesses.last().map(|last| last.usage);
-        if last != Some(access.usage) || access.usage == Usage::Changes {
+        if last != Some(access.usage) || access.usage == UseKind::Changes {
             self.groups.push(self.accesses.len());
         }
         let others = self.accesses[..self.groups[self.groups.len() - 1]].iter().rev();
         let mut near = others.take_while(|other| access.time - other.time < epsilon);
         let goes_with =
-            |other: &Access| other.usage == access.usage && other.usage != Usage::Changes;
+            |other: &SlotUse| other.usage == access.usage && other.usage != UseKind::Changes;
         if let Some(&other) = near.find(|other| !goes_with(other) && !other.is_tied_to(&access)) {
             return Err(other);
         }
@@ -70,27 +70,27 @@ impl Timeline {
         Ok(())
     }
 
-    pub fn last(&self) -> Option<&Access> {
+    pub fn last(&self) -> Option<&SlotUse> {
         self.accesses.last()
     }
 
-    pub fn groups(&self) -> impl Iterator<Item = &[Access]> + Clone {
+    pub fn groups(&self) -> impl Iterator<Item = &[SlotUse]> + Clone {
         let ends = self.groups.iter().copied().skip(1).chain([self.accesses.len()]);
         self.groups.iter().zip(ends).map(|(&start, end)| &self.accesses[start..end])
     }
 }
 
 /// By slot: the groups that may give it another value.
-pub(super) struct ValueChanges<'a>(Vec<Vec<&'a [Access]>>);
+pub(super) struct ValueChanges<'a>(Vec<Vec<&'a [SlotUse]>>);
 
 impl<'a> ValueChanges<'a> {
-    pub fn new(timelines: &'a [Timeline]) -> Self {
-        let changes = |group: &&[Access]| group.iter().any(|it| it.before != it.after);
-        Self(timelines.iter().map(|it| it.groups().filter(changes).collect()).collect())
+    pub fn new(histories: &'a [SlotHistory]) -> Self {
+        let changes = |group: &&[SlotUse]| group.iter().any(|it| it.before != it.after);
+        Self(histories.iter().map(|it| it.groups().filter(changes).collect()).collect())
     }
 
     /// The groups of a slot, and how many of them have begun by a time.
-    pub fn at(&self, slot: Slot, time: Time) -> (&[&'a [Access]], usize) {
+    pub fn at(&self, slot: SlotId, time: Time) -> (&[&'a [SlotUse]], usize) {
         let groups = &self.0[slot];
         (groups, groups.partition_point(|group| group[0].time <= time))
     }

@@ -5,7 +5,7 @@ use crate::solution::validate::fluents::Fluents;
 use crate::solution::validate::formula::{Fluent, Formula};
 use crate::solution::validate::instantiate::{GroundEffect, Instance};
 use crate::solution::validate::numbers::{
-    Amount, GuardedUpdate, Quantity, QuantityWrite, Test, is_test,
+    Amount, GroundTest, GuardedUpdate, QuantityId, QuantityWrite, is_test,
 };
 use crate::solution::validate::resolve::Resolved;
 use crate::solution::validate::tested::Tested;
@@ -17,7 +17,7 @@ use crate::task::{
 use rustc_hash::FxHashMap;
 
 /// An atom or a numeric fluent that may change. The atoms come first.
-pub(super) type Slot = usize;
+pub(super) type SlotId = usize;
 
 pub(super) struct Snap<'a> {
     pub condition: Formula,
@@ -29,7 +29,7 @@ pub(super) struct Snap<'a> {
     /// The constraints on the step's duration that are read here, and their bounds.
     pub bounds: Vec<(&'a DurationConstraint, Amount)>,
     /// What those and its conditions mention, if events may coincide.
-    pub reads: Vec<Slot>,
+    pub reads: Vec<SlotId>,
 }
 
 /// What a durative step has after its start.
@@ -52,8 +52,8 @@ pub(in crate::solution::validate) struct Snaps<'a> {
 /// What can change, by name, for the terms that have a quantified variable.
 #[derive(Default)]
 struct SlotsByName {
-    atoms: FxHashMap<PredicateId, Vec<(GroundAtom, Slot)>>,
-    quantities: FxHashMap<FunctionId, Vec<(Vec<ObjectId>, Slot)>>,
+    atoms: FxHashMap<PredicateId, Vec<(GroundAtom, SlotId)>>,
+    quantities: FxHashMap<FunctionId, Vec<(Vec<ObjectId>, SlotId)>>,
 }
 
 impl<'a> Snaps<'a> {
@@ -135,7 +135,8 @@ impl<'a> Snaps<'a> {
         for guard in &end.guards {
             guard.for_each_fluent(&mut |fluent| {
                 if is_test(fluent)
-                    && let Test::Earlier(when, formula) = &*self.resolved.quantities.test(fluent)
+                    && let GroundTest::Earlier(when, formula) =
+                        &*self.resolved.quantities.test(fluent)
                 {
                     latches.push((fluent, *when, formula.clone()));
                 }
@@ -164,7 +165,7 @@ impl<'a> Snaps<'a> {
         at: Needed,
         bounds: &[(&DurationConstraint, Amount)],
         by_name: &SlotsByName,
-    ) -> Result<Vec<Slot>, Stop> {
+    ) -> Result<Vec<SlotId>, Stop> {
         let (tested, mut reads) = (self.tested(step, at), Vec::new());
         reads.extend(tested.ground.iter().filter_map(|atom| self.fluents.id(atom)));
         for (atom, slot) in
@@ -214,7 +215,7 @@ impl<'a> Snaps<'a> {
     }
 
     /// What a formula depends on, through comparisons and axioms too, each once.
-    pub(super) fn slots_beneath(&self, formula: &Formula) -> Vec<Slot> {
+    pub(super) fn slots_beneath(&self, formula: &Formula) -> Vec<SlotId> {
         if let Some((atom, _)) = formula.literal().filter(|it| it.0 < self.fluents.start.len()) {
             return vec![atom];
         }
@@ -232,12 +233,12 @@ impl<'a> Snaps<'a> {
         slots
     }
 
-    pub(super) fn slot(&self, quantity: Quantity) -> Slot {
+    pub(super) fn slot(&self, quantity: QuantityId) -> SlotId {
         self.fluents.start.len() + quantity
     }
 
     /// The value that a slot starts with. An atom's is 0 or 1.
-    pub(super) fn start_of(&self, slot: Slot) -> Option<f64> {
+    pub(super) fn start_of(&self, slot: SlotId) -> Option<f64> {
         match self.quantity(slot) {
             Some(quantity) => self.resolved.quantities.start()[quantity],
             None => Some(self.fluents.start[slot].into()),
@@ -245,7 +246,7 @@ impl<'a> Snaps<'a> {
     }
 
     /// `None` for an atom.
-    pub(super) fn quantity(&self, slot: Slot) -> Option<Quantity> {
+    pub(super) fn quantity(&self, slot: SlotId) -> Option<QuantityId> {
         slot.checked_sub(self.fluents.start.len())
     }
 

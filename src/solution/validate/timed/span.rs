@@ -5,13 +5,13 @@
 //! schedule has a given cut unless an event outside it can never be later than one inside it.
 
 use super::gaps::{Gaps, Separation};
-use super::history::{Access, Usage, ValueChanges};
-use super::snap::{Slot, Snaps};
+use super::history::{SlotUse, UseKind, ValueChanges};
+use super::snap::{SlotId, Snaps};
 use crate::limits::Stop;
 use crate::solution::Moment;
 use crate::solution::validate::derive::Derived;
 use crate::solution::validate::formula::Formula;
-use crate::solution::validate::numbers::{Bounds, Shift, extreme_cuts};
+use crate::solution::validate::numbers::{Enclosure, Shift, extreme_cuts};
 use crate::task::Time;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
@@ -29,11 +29,11 @@ pub(super) struct Stretch {
 
 /// How one slot may change in a stretch.
 struct Track<'a> {
-    slot: Slot,
+    slot: SlotId,
     /// Its value if none of the changes has happened.
     base: Option<f64>,
     /// Each with the number of its event, in the order of their groups.
-    changes: Vec<(usize, &'a Access)>,
+    changes: Vec<(usize, &'a SlotUse)>,
 }
 
 /// The events that may change a formula in a stretch.
@@ -75,19 +75,19 @@ impl<'a> Exposure<'a> {
     /// The value that the changes before the stretch leave, and the changes that may be in it.
     fn changes_of(
         &self,
-        slot: Slot,
+        slot: SlotId,
         changes: &ValueChanges<'a>,
         gaps: &mut Gaps,
-    ) -> Result<(Option<f64>, Vec<&'a Access>), Stop> {
+    ) -> Result<(Option<f64>, Vec<&'a SlotUse>), Stop> {
         let Stretch { from, until, beyond, .. } = self.stretch;
         let is_past =
-            |it: &Access, gaps: &mut Gaps| gaps.keep(Separation::in_order(it.moment, from));
+            |it: &SlotUse, gaps: &mut Gaps| gaps.keep(Separation::in_order(it.moment, from));
         let (groups, mut first) = changes.at(slot, gaps.earliest(from));
         // Once one member of a group is past, so are all the groups before it.
         'back: while first > 0 {
             for access in groups[first - 1] {
                 if is_past(access, gaps)? {
-                    first -= usize::from(access.usage == Usage::Shifts);
+                    first -= usize::from(access.usage == UseKind::Shifts);
                     break 'back;
                 }
             }
@@ -100,9 +100,10 @@ impl<'a> Exposure<'a> {
         let (mut loose, mut has_ended) = (Vec::new(), false);
         for group in &groups[first..] {
             for access in *group {
-                if access.usage == Usage::Shifts && is_past(access, gaps)? {
-                    base = base
-                        .and_then(|it| Some(Bounds::exactly(it).shifted(access.shift, true)?.low));
+                if access.usage == UseKind::Shifts && is_past(access, gaps)? {
+                    base = base.and_then(|it| {
+                        Some(Enclosure::exactly(it).shifted(access.shift, true)?.low)
+                    });
                 } else if gaps.keep(Separation::in_order(until, access.moment).by(beyond))? {
                     has_ended = true;
                 } else {
@@ -130,7 +131,7 @@ impl<'a> Exposure<'a> {
         self.formula.value(&|fluent| derived.value(fluent, self.snaps.fluents, &known))
     }
 
-    fn track(&self, slot: Slot) -> &Track<'a> {
+    fn track(&self, slot: SlotId) -> &Track<'a> {
         &self.tracks[self.tracks.partition_point(|track| track.slot < slot)]
     }
 
@@ -204,15 +205,15 @@ impl<'a> Exposure<'a> {
 }
 
 impl Track<'_> {
-    fn bounds(&self, has_happened: &impl Fn(usize) -> Option<bool>) -> Option<Bounds> {
-        let mut bounds = self.base.map(Bounds::exactly);
+    fn bounds(&self, has_happened: &impl Fn(usize) -> Option<bool>) -> Option<Enclosure> {
+        let mut bounds = self.base.map(Enclosure::exactly);
         for &(event, access) in &self.changes {
             bounds = match (has_happened(event), access.usage) {
                 (Some(false), _) => bounds,
-                (known, Usage::Shifts) => {
+                (known, UseKind::Shifts) => {
                     bounds.and_then(|it| it.shifted(access.shift, known.is_some()))
                 }
-                (Some(true), _) => access.after.map(Bounds::exactly),
+                (Some(true), _) => access.after.map(Enclosure::exactly),
                 (None, _) => bounds.zip(access.after).map(|(bounds, value)| bounds.or(value)),
             };
         }

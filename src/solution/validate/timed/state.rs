@@ -1,9 +1,9 @@
 //! One state of a plan with numbers or time.
 
-use super::snap::{Slot, Snaps};
+use super::snap::{SlotId, Snaps};
 use crate::solution::validate::derive::Derived;
 use crate::solution::validate::formula::Fluent;
-use crate::solution::validate::numbers::{Quantity, Test, is_test};
+use crate::solution::validate::numbers::{GroundTest, QuantityId, is_test};
 use rustc_hash::FxHashMap;
 
 pub(super) struct Situation<'a> {
@@ -26,12 +26,12 @@ impl<'a> Situation<'a> {
         &self.slots
     }
 
-    pub fn set(&mut self, slot: Slot, value: f64) {
+    pub fn set(&mut self, slot: SlotId, value: f64) {
         self.slots[slot] = Some(value);
         self.derived = Derived::of_one_state();
     }
 
-    pub fn values(&self) -> impl Fn(Quantity) -> Option<f64> {
+    pub fn values(&self) -> impl Fn(QuantityId) -> Option<f64> {
         |quantity| self.slots[self.snaps.slot(quantity)]
     }
 
@@ -42,8 +42,8 @@ impl<'a> Situation<'a> {
                 return Some(self.slots[fluent] == Some(1.0));
             }
             match &*self.snaps.resolved.quantities.test(fluent) {
-                Test::Compare(inequality) => inequality.value(&self.values(), duration),
-                Test::Earlier(..) => self.latches.get(&fluent).copied().unwrap_or(Some(true)),
+                GroundTest::Compare(inequality) => inequality.value(&self.values(), duration),
+                GroundTest::Earlier(..) => self.latches.get(&fluent).copied().unwrap_or(Some(true)),
             }
         };
         move |fluent| self.derived.value(fluent, self.snaps.fluents, &known)
