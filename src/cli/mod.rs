@@ -63,7 +63,7 @@ enum Command {
     Solve(Box<solve::SolveArgs>),
     /// Show parameter domains, unreachable conditions and the domain ratio
     Analyze(analyze::AnalyzeArgs),
-    /// Check a sequential plan, or every order of a partial one
+    /// Check a sequential plan, or every order or schedule of a partial one
     Validate(validate::ValidateArgs),
     /// Turn any planner's plan into a partial-order plan with the same steps
     Deorder(deorder::DeorderArgs),

@@ -42,12 +42,14 @@ const POPF: Markers =
 /// The whole text, unless it has the lines that one of these programs puts around a plan.
 pub(super) fn listing(source: &Source) -> Result<Listing, Diagnostic> {
     let text = source.text();
-    let is_popfs = lines(text, 0).any(|line| begins(&text[line], "constructing lookup tables"));
+    let is_popfs = text.contains("\nConstructing lookup tables");
     let known = if is_popfs { &[POPF][..] } else { &MARKERS };
-    let mut openings = lines(text, 0).filter_map(|line| {
-        let markers = known.iter().find(|markers| begins(&text[line.clone()], markers.opening))?;
-        Some((line, markers))
-    });
+    let mut openings =
+        lines(text, 0).filter(|line| !text[line.start..].starts_with('(')).filter_map(|line| {
+            let markers =
+                known.iter().find(|markers| begins(&text[line.clone()], markers.opening))?;
+            Some((line, markers))
+        });
     let (start, closings, times_carry_on) = match openings.next() {
         Some((line, markers)) => (line.end, markers.closings, markers.times_carry_on),
         // People often copy FF's output from its first step on.

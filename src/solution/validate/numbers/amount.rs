@@ -7,6 +7,9 @@ use std::rc::Rc;
 /// A numeric fluent that the plan may change.
 pub(in crate::solution::validate) type QuantityId = usize;
 
+/// The terms of a linear expression: each quantity with its coefficient.
+pub(in crate::solution::validate) type Slopes = Vec<(QuantityId, f64)>;
+
 #[derive(Clone, Debug)]
 pub(in crate::solution::validate) enum Amount {
     Number(f64),
@@ -84,12 +87,7 @@ impl Amount {
     }
 
     /// Lists each quantity with its coefficient, times `factor`. Fails unless it is linear.
-    fn add_slopes(
-        &self,
-        factor: f64,
-        duration: f64,
-        slopes: &mut Vec<(QuantityId, f64)>,
-    ) -> Option<()> {
+    fn add_slopes(&self, factor: f64, duration: f64, slopes: &mut Slopes) -> Option<()> {
         let constant = |side: &Self| side.value(&|_| None, duration);
         let mut add = |side: &Self, times: f64| side.add_slopes(factor * times, duration, slopes);
         match self {
@@ -149,7 +147,7 @@ impl Inequality {
         positive: bool,
         known: &impl Fn(QuantityId) -> Option<f64>,
         duration: f64,
-    ) -> Option<Vec<(QuantityId, f64)>> {
+    ) -> Option<Slopes> {
         let mut slopes = Vec::new();
         self.left.given(known).add_slopes(1.0, duration, &mut slopes)?;
         self.right.given(known).add_slopes(-1.0, duration, &mut slopes)?;

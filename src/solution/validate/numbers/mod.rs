@@ -6,7 +6,7 @@ mod cut;
 mod table;
 mod write;
 
-pub(super) use amount::{Amount, Inequality, QuantityId};
+pub(super) use amount::{Amount, Inequality, QuantityId, Slopes};
 pub(super) use bounds::Enclosure;
 pub(super) use cut::{Shift, extreme_cuts};
 pub(super) use table::{GroundTest, Quantities, is_test};

@@ -11,7 +11,7 @@ use crate::limits::Stop;
 use crate::solution::Moment;
 use crate::solution::validate::derive::Derived;
 use crate::solution::validate::formula::Formula;
-use crate::solution::validate::numbers::{Enclosure, Shift, extreme_cuts};
+use crate::solution::validate::numbers::{Enclosure, Shift, Slopes, extreme_cuts};
 use crate::task::Time;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
@@ -177,7 +177,7 @@ impl<'a> Exposure<'a> {
 
     /// The slopes and the shifts, if the formula is one linear comparison. An assignment keeps its
     /// place among all the changes of its fluent, so it counts as a shift too.
-    fn linear(&self) -> Option<(Vec<(usize, f64)>, Vec<Shift>)> {
+    fn linear(&self) -> Option<(Slopes, Vec<Shift>)> {
         let (test, positive) = self.formula.literal()?;
         let known = |it| self.track(self.snaps.slot(it)).bounds(&|_| None)?.single_value();
         let inequality = self.snaps.resolved.quantities.inequality(test)?;
