@@ -124,14 +124,14 @@ fn edited(edit: impl FnOnce(&mut Value)) -> Result<f64, String> {
 #[test]
 fn a_network_gives_its_earliest_schedule_and_reads_back() {
     let read = plan(&dinner_network().to_string());
-    let lines = "0.000: (bake) [3.333333]\n0.000: (heat) [4.000]\n3.334333: (serve) [0.000]\n";
+    let lines = "0.000: (heat) [4.000]\n0.000: (bake) [3.333333]\n3.334333: (serve) [0.000]\n";
     assert_eq!(read.to_sequence(), lines);
     assert_eq!(plan(&read.to_json()), read.clone().with_epsilon(0.001).unwrap());
     let json: Value = serde_json::from_str(&read.to_json()).unwrap();
     assert_eq!([&json["format_version"], &json["makespan"]], [2, 4]);
     assert_eq!(json["orderings"], json!([[2, 3]]));
     let bake = json!({"id": 2, "action": "bake", "args": [], "start": 0, "duration": 3.333333, "slack": 0.665667});
-    assert_eq!(json["steps"][0], bake);
+    assert_eq!(json["steps"][1], bake);
     for list in ["constraints", "links"] {
         let given = dinner_network()[list].as_array().unwrap().clone();
         assert!(given.iter().all(|it| json[list].as_array().unwrap().contains(it)), "{json}");
