@@ -106,10 +106,15 @@ fn an_anatomy_adds_up_under_every_search() {
 /// The trace has the whole tree, from which the anatomy's figures follow the slow and plain way.
 #[test]
 fn an_anatomy_agrees_with_the_trace() {
-    let options = "--example trains1 --domains off --flaws";
-    let result = json(&format!("profile {options} zlifo,lifo --max-plans 5000 --duration 0s"));
+    check_against_trace("--example trains1 --flaws", "zlifo", "lifo");
+    check_against_trace("--example trains1 --flaws", "lifo", "zlifo");
+    check_against_trace("--example fix3 --flaws", "lcfr", "lifo");
+}
+
+fn check_against_trace(options: &str, flaws: &str, other: &str) {
+    let result = json(&format!("profile {options} {flaws},{other} --max-plans 9000 --duration 0s"));
     let anatomy = &result["profiles"][0]["anatomy"];
-    let (_, lines) = traced(&format!("{options} zlifo"));
+    let (_, lines) = traced(&format!("{options} {flaws}"));
     let births = births(&lines);
     let ancestry = |id: u64| {
         std::iter::successors(Some(id), |id| Some(number(&births.get(id)?.0["id"])))
@@ -140,7 +145,7 @@ fn an_anatomy_agrees_with_the_trace() {
         assert_eq!([&operator["newest"], &operator["holding"]], [newest, holding], "{name}");
     }
 
-    let (_, others) = traced(&format!("{options} lifo --max-plans 100"));
+    let (_, others) = traced(&format!("{options} {other} --max-plans 100"));
     let fork = lines.iter().zip(&others).find(|(a, b)| a["flaw"] != b["flaw"]).unwrap();
     let choices = &result["divergences"][0]["first_difference"]["choices"];
     assert_eq!([&choices[0]["flaw"], &choices[1]["flaw"]], [&fork.0["flaw"], &fork.1["flaw"]]);
@@ -156,6 +161,6 @@ fn the_page_of_a_profile_keeps_names_as_text() {
     let words = "profile task --flaws zlifo,lifo --duration 0s --html page.html";
     cargo_bin_cmd!("zpop").current_dir(&folder).args(words.split(' ')).assert().success();
     let page = std::fs::read_to_string(folder.path().join("page.html")).unwrap();
-    assert!(page.contains(">add a step a&lt;b&gt;</text>") && page.contains("They chose the same"));
+    assert!(page.contains(">a&lt;b&gt;</text>") && page.contains("They chose the same"));
     assert!(["<b>", "<i>", "<u>", "<script"].iter().all(|tag| !page.contains(tag)));
 }

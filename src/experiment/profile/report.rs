@@ -7,7 +7,6 @@ use crate::experiment::report::figures::count;
 use crate::experiment::report::{Block, Document, Icicle, ReportTable, TableCell};
 
 impl ProfileSet {
-    /// The table of the search comes first, then the time, then the anatomy.
     pub fn text(&self) -> String {
         let anatomies = self.anatomies();
         let differences = self.divergences.iter().flat_map(Divergence::blocks).collect();

@@ -36,6 +36,8 @@ pub(super) struct BlameContext {
 struct OperatorCount {
     newest: u64,
     holding: u64,
+    /// Those among `holding` that are on the path to the solution.
+    on_path: u64,
     /// Its steps in the plan at the cursor.
     steps: u32,
     /// The children that there were when the cursor came to the first of those.
@@ -113,30 +115,26 @@ impl Blame {
 
     /// The plans from the first plan's child to the cursor were not wasted.
     pub fn acquit(&mut self, path: impl ExactSizeIterator<Item = BlameContext>) {
-        let (length, mut held) = (path.len(), vec![false; self.operators.len()]);
-        for (index, context) in path.enumerate() {
+        let length = path.len() as u64;
+        for (context, index) in path.zip(0..) {
             if let Some(place) = context.condition {
                 self.conditions[place as usize].wasted -= 1;
             }
-            if let Some(operator) = context.newest.map(OperatorId::index) {
-                let count = &mut self.operators[operator];
+            if let Some(count) = context.newest.map(|it| &mut self.operators[it.index()]) {
                 count.newest -= 1;
-                if !std::mem::replace(&mut held[operator], true) {
-                    // This plan has been counted already. Those after it would be, on the way up.
-                    count.holding -= 1;
-                    count.since += (length - index - 1) as u64;
-                }
+                count.on_path = count.on_path.max(length - index);
             }
         }
     }
 
     /// The most wasteful first.
     pub fn figures(mut self, task: &Task) -> (Vec<OperatorWaste>, Vec<ConditionWaste>) {
-        let counted = self.operators.iter().zip(&task.operators).filter(|(it, _)| it.holding > 0);
+        let counted =
+            self.operators.iter().zip(&task.operators).filter(|(it, _)| it.holding > it.on_path);
         let mut operators = Vec::from_iter(counted.map(|(count, operator)| OperatorWaste {
             operator: operator.name.to_string(),
             newest: count.newest,
-            holding: count.holding,
+            holding: count.holding - count.on_path,
         }));
         operators.sort_by_key(|it| Reverse(it.newest));
         self.conditions.sort_by_key(|it| Reverse(it.wasted));

@@ -61,7 +61,7 @@ pub(in crate::experiment::profile) fn icicle(&(name, anatomy): &Named) -> Block 
         level: it.level,
         start: it.start as f64 / all,
         width: it.plans as f64 / all,
-        label: it.repair.clone(),
+        label: without_verb(&it.repair).to_owned(),
         tooltip: format!("{}\n{}\n{} plans", it.flaw, it.repair, count(it.plans)),
         colour: COLOURED
             .iter()
@@ -75,4 +75,10 @@ pub(in crate::experiment::profile) fn icicle(&(name, anatomy): &Named) -> Block 
         legend: COLOURED.iter().map(|it| it.1).chain(["other"]).collect(),
         grows_upward: false,
     })
+}
+
+/// A box has little room, and its colour says what kind of repair it is.
+fn without_verb(repair: &str) -> &str {
+    let verbs = ["add a step ", "link to the starting atom ", "reuse "];
+    verbs.iter().find_map(|verb| repair.strip_prefix(verb)).unwrap_or(repair)
 }
