@@ -147,3 +147,28 @@ fn an_anytime_planner_is_scored_by_its_best_plan() {
     assert!(output.stdout.contains("plan.2 counts only with `anytime = true`"));
     assert!(folder.read("plots/cost-of-lamps-one.svg").contains("any: cost 2 after"));
 }
+
+#[test]
+fn with_time_the_cost_is_the_makespan_and_a_metric_may_be_to_maximize() {
+    let tasks = "tasks = [{ problems = 'oven.pddl', names = ['soon', 'late'] }]
+        [[strategies]]\nname = 'zpop'\noptions = '--without improvement'";
+    let plan = "echo '0.0002: (HEAT) [2.0000])'; echo '2.0005: (BAKE) [3.0000])'";
+    let folder = suite(tasks, &[("close", plan), ("idle", "echo '0: (heat) [2]\n7: (bake) [3]'")]);
+    folder.write(
+        "oven.pddl",
+        "(define (domain oven) (:requirements :durative-actions) (:predicates (hot) (baked))
+           (:durative-action heat :duration (= ?duration 2) :effect (at end (hot)))
+           (:durative-action bake :duration (= ?duration 3) :condition (at start (hot))
+             :effect (at end (baked))))
+         (define (problem soon) (:domain oven) (:init) (:goal (baked)))
+         (define (problem late) (:domain oven) (:init) (:goal (baked))
+           (:metric maximize (total-time)))",
+    );
+    folder.resumes("--task */soon", "3 of 3");
+    assert_eq!(column(&folder, "status"), ["solved", "invalid-plan", "solved"]);
+    folder.edit("suite.toml", "name = 'close'", "name = 'close'\nepsilon = 0.0001");
+    let output = folder.resumes("--task */soon", "1 of 3");
+    assert_eq!(column(&folder, "cost")[2..], [10.0, 5.0005]);
+    output.assert_rows(&["total 1 1.00 1.00 0.50"]);
+    folder.resumes("--task */late", "3 of 3").assert_rows(&["total 1 0.50 0.50 1.00"]);
+}
