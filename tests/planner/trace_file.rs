@@ -44,28 +44,31 @@ fn births(lines: &[Value]) -> HashMap<u64, (&Value, &Value)> {
 fn a_trace_is_the_whole_tree_and_changes_no_count() {
     for search in SEARCHES {
         for task in ["fix3 --flaws lcfr", "test-ferry", "trains1 --flaws lifo --max-plans 700"] {
-            let options = format!("--example {task} --search {search}");
-            let (result, lines) = traced(&options);
-            let plain = json(&format!("solve {options} --without grounding"));
-            for count in ["generated", "explored", "costed", "regenerated", "max_depth"] {
-                assert_eq!(result["stats"][count], plain["stats"][count], "{options}: {count}");
-            }
-            assert_eq!(result["plan"], plain["plan"]);
-            assert_eq!(result["stats"]["explored"], lines.len());
-            let ids =
-                lines.iter().flat_map(|line| list(&line["children"])).map(|it| number(&it["id"]));
-            assert!(ids.eq(2..=number(&result["stats"]["generated"])), "{options}");
-
-            let births = births(&lines);
-            assert_eq!([&lines[0]["id"], &lines[0]["depth"]], [1, 0]);
-            for line in lines.iter().filter(|line| line["id"] != 1) {
-                let (parent, child) = births[&number(&line["id"])];
-                assert_eq!(line["depth"], number(&parent["depth"]) + 1, "{options}");
-                assert_eq!(line["rank"], child["rank"], "{options}");
-            }
-            assert_eq!(lines[lines.len() - 1]["solution"].is_u64(), result["status"] == "solved");
+            check_trace(&format!("--example {task} --search {search}"));
         }
     }
+    check_trace("--example trains1 --flaws lifo --domains off --shard 2/2 --max-plans 4000");
+}
+
+fn check_trace(options: &str) {
+    let (result, lines) = traced(options);
+    let plain = json(&format!("solve {options} --without grounding"));
+    for count in ["generated", "explored", "costed", "regenerated", "max_depth"] {
+        assert_eq!(result["stats"][count], plain["stats"][count], "{options}: {count}");
+    }
+    assert_eq!(result["plan"], plain["plan"]);
+    assert_eq!(result["stats"]["explored"], lines.len());
+    let ids = lines.iter().flat_map(|line| list(&line["children"])).map(|it| number(&it["id"]));
+    assert!(ids.eq(2..=number(&result["stats"]["generated"])), "{options}");
+
+    let births = births(&lines);
+    assert_eq!([&lines[0]["id"], &lines[0]["depth"]], [1, 0]);
+    for line in lines.iter().filter(|line| line["id"] != 1) {
+        let (parent, child) = births[&number(&line["id"])];
+        assert_eq!(line["depth"], number(&parent["depth"]) + 1, "{options}");
+        assert_eq!(line["rank"], child["rank"], "{options}");
+    }
+    assert_eq!(lines[lines.len() - 1]["solution"].is_u64(), result["status"] == "solved");
 }
 
 #[test]
