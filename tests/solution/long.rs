@@ -277,6 +277,7 @@ fn threads_refine_each_plan_once() {
 #[test]
 fn shards_together_prove_what_none_does_alone() {
     let desk = Desk::new(7);
+    let whole = generated(&desk.run("solve hotel.pddl --preset paper --format json"));
     let shard = |name: &str, options: &str| {
         let run = desk.run(&format!("solve hotel.pddl --format json {options}")).exits(12);
         desk.write(name, &run.out);
@@ -285,6 +286,9 @@ fn shards_together_prove_what_none_does_alone() {
     for (index, options) in [(1, ""), (2, "--threads 2 --search ida"), (3, "--max-stored 50")] {
         let json = shard(&index.to_string(), &format!("--shard {index}/3 {options}"));
         assert_eq!((&json["status"], &json["exhausted"]), (&"incomplete".into(), &true.into()));
+        // Ranks fall on the way down this tree, so a top in best-first order would be one deep branch.
+        let plans = json["stats"]["generated"].as_u64().unwrap();
+        assert!((whole / 4..whole / 2).contains(&plans), "{plans} of {whole}");
     }
     assert_eq!(shard("cut", "--shard 2/3 --max-plans 9000")["exhausted"], false);
     shard("of-4", "--shard 2/4 --max-plans 9");
@@ -344,7 +348,7 @@ fn bench_goes_on_with_a_run_that_was_cut_short() {
         "suite.toml",
         "version = 1\nlimits = { time = \"60s\", memory = \"200M\" }\n\
          [[tasks]]\nproblems = \"hotel.pddl\"\n\
-         [[strategies]]\nname = \"paper\"\noptions = \"--preset paper --max-plans 400000\"\n",
+         [[strategies]]\nname = \"paper\"\noptions = \"--preset paper --max-plans 1200000\"\n",
     );
     let bench = "bench suite.toml --checkpoint saved --checkpoint-every 1ms";
     let mut child = desk.start(bench);

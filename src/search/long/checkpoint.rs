@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 use super::PortableSpace;
-use super::file::{FileWriter, JournalSink, ReadFault, SavedFile, lock};
+use super::file::{FileWriter, JournalSink, ReadFault, SavedFile, open_locked};
 use super::forecast::WorkHistory;
 use super::journal::{Journal, Replay, ReplayFault};
 use super::meeting::Totals;
@@ -202,7 +202,11 @@ impl Checkpoint {
                 self.writer.hold(file);
                 may_write().and_then(|()| self.writer.begin())
             }
-            None => self.writer.begin(),
+            // Another search may have made the file since it was looked for.
+            None => self.writer.begin().and_then(|()| match path.exists() {
+                true => Err(ErrorKind::WouldBlock.into()),
+                false => Ok(()),
+            }),
         };
         let Err(error) = begun else { return Ok(()) };
         match error.kind() {
@@ -313,8 +317,11 @@ fn read(path: &Path, budget: &Budget) -> Result<Option<FileAndSummary>, ReadFaul
         }
         _ => {}
     }
-    let file = File::open(path)?;
-    lock(&file).map_err(|_| ReadFault::Refused(IN_USE.into()))?;
+    let file =
+        open_locked(path, File::options().read(true)).map_err(|error| match error.kind() {
+            ErrorKind::WouldBlock => ReadFault::Refused(IN_USE.into()),
+            _ => error.into(),
+        })?;
     let (file, summary) = SavedFile::check(file, budget)?;
     let summary = serde_json::from_slice(&summary);
     Ok(Some((file, summary.map_err(|error| ReadFault::damaged(&error.to_string()))?)))

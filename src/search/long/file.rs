@@ -11,7 +11,7 @@
 //! the summary and leaves the rest to a thread, which syncs the draft, renames it, and copies its
 //! journals into the start of a new draft, while the search already appends to that.
 
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File, OpenOptions, TryLockError};
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -151,13 +151,16 @@ fn read_array<const N: usize>(file: &mut File) -> io::Result<[u8; N]> {
     file.read_exact(&mut bytes).map(|()| bytes)
 }
 
-/// Keeps a second search off a file. A process that has just been killed gets a moment to let go.
-pub(super) fn lock(file: &File) -> io::Result<()> {
+/// Opens a file, and keeps a second search off it. A process that has just been killed gets a moment
+/// to let go.
+pub(super) fn open_locked(path: &Path, options: &OpenOptions) -> io::Result<File> {
     for _ in 0..50 {
+        // Whoever held the lock may have renamed the file by now.
+        let file = options.open(path)?;
         match file.try_lock() {
             Err(TryLockError::WouldBlock) => thread::sleep(Duration::from_millis(10)),
             // Some file systems of clusters have no locks, and must still take checkpoints.
-            Ok(()) | Err(TryLockError::Error(_)) => return Ok(()),
+            Ok(()) | Err(TryLockError::Error(_)) => return Ok(file),
         }
     }
     Err(ErrorKind::WouldBlock.into())
@@ -312,8 +315,7 @@ impl FileWriter {
     fn create_draft(&mut self) -> io::Result<File> {
         let mut options = File::options();
         options.read(true).write(true).create(true).truncate(false);
-        let file = options.open(&self.names.draft)?;
-        lock(&file)?;
+        let file = open_locked(&self.names.draft, &options)?;
         self.owns_drafts = true;
         // A search that was killed has left its draft.
         file.set_len(0)?;

@@ -1,7 +1,7 @@
 //! One of N parts of a tree, for processes that cannot talk to each other.
 //!
 //! Each of them searches the same *top* of the tree, and keeps every Nth of its leaves. The top is
-//! a fixed number of nodes in best-first order, so it depends on no limit, thread or search.
+//! a fixed number of nodes in a fixed order, so it depends on no limit, thread or search.
 
 use std::fmt;
 use std::str::FromStr;
@@ -11,12 +11,15 @@ use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
 
 use super::position::Position;
 use super::route::Route;
+use crate::limits::Stop;
 use crate::search::best_first::BestFirst;
 use crate::search::contour::Contour;
 use crate::search::cursor::Cursor;
+use crate::search::frontier::Frontier;
 use crate::search::log::Log;
 use crate::search::node::TreeNodeId;
 use crate::search::threshold::Threshold;
+use crate::search::tree::Tree;
 use crate::search::{Halt, Rank, Search, Searcher, Settings, Space};
 
 /// Subtrees differ greatly in size, and only hundreds of them for each shard even that out. But each
@@ -60,15 +63,18 @@ impl fmt::Display for Shard {
     }
 }
 
-/// Keeps no entries, but has the search remember its leaf, which may be a solution.
-struct OnlyPlace;
-
-impl<Move> Log<Move> for OnlyPlace {
-    const IS_KEPT: bool = true;
-}
-
 /// The top of a tree that is shared out.
-pub(super) struct Top<S: Space>(BestFirst<S>);
+///
+/// It grows rank by rank, but breadth-first among all nodes up to the highest rank so far. Best-first
+/// order would dive wherever ranks fall, and leave a few huge subtrees beside many tiny ones.
+pub(super) struct Top<S: Space> {
+    tree: Tree<S>,
+    frontier: Frontier,
+    /// By node, its own rank.
+    ranks: Vec<Rank>,
+    /// Where the cursor is, unless at the root.
+    leaf: Option<TreeNodeId>,
+}
 
 /// A shard's leaves, and a digest of all shards' leaves, by which they can tell that they agree.
 pub(super) struct Part<S: Space> {
@@ -78,32 +84,59 @@ pub(super) struct Part<S: Space> {
 }
 
 impl<S: Space<Move: PartialEq>> Top<S> {
-    pub fn new(settings: &Settings) -> Self {
-        // Taking the newest node first would dive, and leave few leaves.
-        let budget = settings.budget.clone();
-        Self(BestFirst::new(&Settings { budget, ..Settings::default() }))
+    pub fn new(Settings { budget, .. }: &Settings) -> Self {
+        let (tree, frontier) = (Tree::new(budget, budget), Frontier::new(budget, false));
+        Self { tree, frontier, ranks: Vec::new(), leaf: None }
     }
 
     /// Searches the top for `of` shards. [`Halt::Paused`] means that the plan limit came first.
     pub fn search(&mut self, of: usize, cursor: &mut Cursor<S>, limit: u64) -> Result<(), Halt> {
         let nodes = TOP_NODES_A_SHARD.saturating_mul(of as u64).min(MOST_TOP_NODES);
         let end = cursor.statistics.generated + nodes;
-        cursor.pause_at = end.min(limit);
-        match self.0.run(cursor, &mut OnlyPlace) {
-            Err(Halt::Paused) if cursor.statistics.generated >= end => Ok(()),
-            Err(halt) => Err(halt),
+        (cursor.pause_at, cursor.level) = (limit, cursor.space.rank().value);
+        self.expand(cursor)?;
+        while cursor.statistics.generated < end {
+            cursor.level = self.frontier.best().ok_or_else(|| cursor.out_of_nodes())?.value;
+            let leaf = self.frontier.pop(&mut self.tree.nodes);
+            if self.tree.visit(leaf, cursor)? {
+                self.leaf = Some(leaf);
+                self.expand(cursor)?;
+            }
         }
+        Ok(())
+    }
+
+    fn expand(&mut self, cursor: &mut Cursor<S>) -> Result<(), Halt> {
+        cursor.proceed()?;
+        cursor.expand(false)?;
+        // The root takes a place too.
+        let places = cursor.children.live.len() + 1;
+        self.tree.nodes.reserve(places)?;
+        self.frontier.reserve(places)?;
+        cursor.poller.budget().reserve(&mut self.ranks, places)?;
+        for &(rank, edge) in &cursor.children.live {
+            let (child, value) = (self.tree.add_child(edge), rank.value.max(cursor.level));
+            self.ranks.resize(child as usize + 1, rank);
+            self.frontier.push(Rank { value, tie: 0 }, child, &mut self.tree.nodes);
+        }
+        Ok(())
     }
 
     /// After [`Halt::Solved`].
     pub fn path_to_solution(&self) -> Vec<S::Move> {
-        let path = |(leaf, _)| Route::new().to(leaf, &self.0.tree).to_vec();
-        self.0.in_hand.map_or(Vec::new(), path)
+        self.leaf.map_or(Vec::new(), |leaf| Route::new().to(leaf, &self.tree).to_vec())
     }
 
-    fn next_leaf(&mut self) -> Option<(Rank, TreeNodeId)> {
-        let rank = self.0.frontier.best()?;
-        Some((rank, self.0.pop(&mut ())))
+    /// All leaves, best first. Those that are alike in rank and depth are often alike in size.
+    fn take_leaves(&mut self, cursor: &Cursor<S>) -> Result<Vec<(Rank, TreeNodeId)>, Stop> {
+        let mut leaves = Vec::new();
+        while self.frontier.best().is_some() {
+            let leaf = self.frontier.pop(&mut self.tree.nodes);
+            cursor.poller.budget().reserve(&mut leaves, 1)?;
+            leaves.push((self.ranks[leaf as usize], leaf));
+        }
+        leaves.sort_unstable();
+        Ok(leaves)
     }
 
     /// Takes one shard's leaves, and returns the cursor to the root.
@@ -119,12 +152,11 @@ impl<S: Space<Move: PartialEq>> Top<S> {
         let mut tree =
             BestFirst { has_begun: true, max_stored: u64::MAX, ..BestFirst::new(settings) };
         let (mut from, mut onto, mut digest) = (Route::new(), Route::new(), Xxh3Default::new());
-        for place in 0.. {
-            let Some((rank, leaf)) = self.next_leaf() else { break };
+        for (place, (rank, leaf)) in self.take_leaves(cursor)?.into_iter().enumerate() {
             cursor.keep_limits()?;
             digest.update(&rank.value.to_le_bytes());
             if Shard::owning(place, shard.of) == shard {
-                onto.graft(from.to(leaf, &self.0.tree), rank, &mut tree, log)?;
+                onto.graft(from.to(leaf, &self.tree), rank, &mut tree, log)?;
             }
         }
         tree.max_stored = settings.max_stored.unwrap_or(u64::MAX);
@@ -180,9 +212,9 @@ pub(crate) fn piece_sizes<S: Space<Move: PartialEq>>(
     let (top_nodes, mut pieces) = (cursor.statistics.generated, Vec::new());
     let mut contour = Contour::new(false);
     let mut threshold = Threshold::by_korfs_rule(most);
-    while let Some((_, leaf)) = top.next_leaf().filter(|(rank, _)| rank.value <= most) {
+    for (_, leaf) in top.take_leaves(&cursor)?.into_iter().filter(|(rank, _)| rank.value <= most) {
         let before = cursor.statistics.generated;
-        if top.0.tree.visit(leaf, &mut cursor)? {
+        if top.tree.visit(leaf, &mut cursor)? {
             contour.prepare(None);
             contour.begin(&mut threshold, &mut cursor)?;
             contour.finish::<S, ()>(&mut threshold, &mut cursor)?;
