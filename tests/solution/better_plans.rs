@@ -84,6 +84,31 @@ fn a_step_that_only_makes_another_cheaper_is_not_lost_as_irrelevant() {
 }
 
 #[test]
+fn the_default_goes_through_some_thousands_of_states_to_prove_a_plan_the_best() {
+    // It has 4,736 states. Relaxed plans never go back for more, so LM-cut is of little help.
+    let each = |text: &str| String::from_iter((0..7).map(|it| text.replace('$', &it.to_string())));
+    let task = format!(
+        "(define (domain d) (:types room ball hand)
+           (:predicates (in ?r - room) (lies ?b - ball ?r - room) (free ?h - hand)
+             (holds ?h - hand ?b - ball))
+           (:action go :parameters (?a ?b - room) :precondition (in ?a)
+             :effect (and (not (in ?a)) (in ?b)))
+           (:action take :parameters (?h - hand ?b - ball ?r - room)
+             :precondition (and (in ?r) (lies ?b ?r) (free ?h))
+             :effect (and (holds ?h ?b) (not (free ?h)) (not (lies ?b ?r))))
+           (:action put :parameters (?h - hand ?b - ball ?r - room)
+             :precondition (and (in ?r) (holds ?h ?b))
+             :effect (and (not (holds ?h ?b)) (free ?h) (lies ?b ?r))))
+         (define (problem p) (:domain d) (:objects x y - room l r - hand {} - ball)
+           (:init (in x) (free l) (free r) {}) (:goal (and {})))",
+        each(" b$"),
+        each("(lies b$ x)"),
+        each("(lies b$ y)"),
+    );
+    assert_eq!(quality(&task, ""), json!([21, 21, true]));
+}
+
+#[test]
 fn a_limit_ends_an_anytime_run_with_its_best_plan() {
     let first = solve(&tour(), "--without improvement");
     let [result, again] = [(); 2].map(|()| solve(&tour(), "--anytime --max-plans 20000"));

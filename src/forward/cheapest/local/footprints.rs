@@ -116,13 +116,12 @@ impl Footprints {
                     (other != NONE && other != step as u32).then_some((other, step as u32)),
                 );
             };
-            let reads = self.reads.get(step).iter().map(|it| it.literal);
-            for literal in reads.chain(self.adds.get(step).iter().copied()) {
+            let reads = self.reads.get(step).iter().map(|it| (it.literal, false));
+            for (literal, is_added) in reads.chain(self.adds.get(step).iter().map(|&it| (it, true)))
+            {
                 let (changer, is_deleted, last_use) = &mut last[literal as usize];
                 after(*changer);
-                if std::mem::take(is_deleted)
-                    || *changer == NONE && self.adds.get(step).contains(&literal)
-                {
+                if std::mem::take(is_deleted) || *changer == NONE && is_added {
                     *changer = step as u32;
                 }
                 uses.push((step as u32, std::mem::replace(last_use, uses.len() as u32)));

@@ -72,7 +72,7 @@ impl PlanGraph {
             let mut room = reach;
             while let Some(id) = queue.pop_front() {
                 let edges = self.expand(id, worker)?;
-                worker.spend(4 + edges.len().min(2 * room))?;
+                worker.spend(4 + 2 * edges.len().min(room))?;
                 for &(_, next) in self.edges.get(edges) {
                     if room > 0 && std::mem::replace(&mut self.states[next].own.near, near) != near
                     {

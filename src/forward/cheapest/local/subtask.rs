@@ -97,11 +97,11 @@ fn reachable_rules(
     worker.spend((met.len() + costs.len()) / 16)?;
     while let Some((cost, node)) = heap.pop() {
         let users = if cost == costs[node as usize] { all.users.get(node as usize) } else { &[] };
-        let mut work = 4 + users.len();
+        let mut work = 8 + users.len();
         for rule in users.iter().map(|&rule| rule as usize) {
             met[rule] += 1;
             if met[rule] as usize == all.needs.get(rule).len() {
-                work += 6;
+                work += 8;
                 let own = task.costs().get(rule).copied();
                 let cost = u64::from(cost).saturating_add(own.unwrap_or(0) >> shift);
                 if cost <= bound >> shift && (own.is_none() || is_allowed(rule.into())) {
@@ -179,7 +179,7 @@ impl<'t> Subtask<'t> {
             let noisy = |&cost| weight_of(cost, gap.mean_cost) + worker.random.u32(..2);
             let cost = task.costs().get(rule).map_or(0, noisy);
             fresh.push(Tally { missing: needs.get(place).len() as u32, cost });
-            worker.spend(14)?;
+            worker.spend(20 + 2 * all.gives.get(rule).len())?;
         }
         Ok(Self {
             task,

@@ -1,5 +1,7 @@
 //! Uniform-cost search, which needs nothing but states and what each step costs.
 
+use super::LONGEST_EXPANSION;
+use super::census::has_more_states;
 use crate::engine::{Board, Engine, Limit, NoSearch, Objective};
 use crate::forward::ForwardSettings;
 use crate::forward::cheapest::open_list::OpenList;
@@ -11,9 +13,6 @@ use crate::forward::space::{State, StateSpace};
 use crate::ground::{ActionId, CostScale, StepCosts};
 use crate::limits::Stop;
 use crate::task::Task;
-
-/// A search cannot pause within a state, so it gives up on one that takes more work than this.
-const LONGEST_EXPANSION: u64 = 30_000_000;
 
 /// How a search learns what steps cost, and what it does with its findings.
 trait Accounts<S: StateSpace> {
@@ -33,6 +32,9 @@ async fn cheapest_first<S: StateSpace>(
     accounts: &mut impl Accounts<S>,
     most_states: u32,
 ) -> Result<Option<Vec<ActionId>>, Limit> {
+    if most_states < u32::MAX && has_more_states(most_states as usize, worker).await? {
+        return Ok(None);
+    }
     let (mut tree, mut open) =
         (PathTree::<()>::new(&worker.settings), OpenList::new(worker.budget()));
     let (mut state, mut next, mut actions) =

@@ -45,13 +45,13 @@ pub(super) const IMPROVERS: &[Member] = &[
         start: |it, copy| improver(it, Improver::Local, copy),
     },
     Member {
-        share: |it, spent| share_if(it, spent, 200, |_| 30),
+        share: |it, spent| share_if(it, spent, 1000, |_| 30),
         first_turn: 0,
         is_seeded: true,
         start: |it, copy| improver(it, Improver::Restarts, copy),
     },
     Member {
-        share: |it, spent| share_if(it, spent, 400, optimal_share),
+        share: |it, spent| share_if(it, spent, 400, |task| optimal_share(task, spent)),
         first_turn: 0,
         is_seeded: false,
         start: |it, copy| improver(it, Improver::Optimal, copy),
@@ -77,6 +77,9 @@ pub(super) const IMPROVERS: &[Member] = &[
 /// going through them takes more than some seconds.
 const SMALL_TASK_STATES: u32 = 5_000;
 const SMALL_TASK_WORK: u64 = 1_000_000_000;
+
+/// About half a second.
+const LONG_RUN: u64 = 150_000_000;
 
 /// About a sixth of a second.
 const SLOW_GROUNDING: u64 = 50_000_000;
@@ -106,19 +109,21 @@ fn share_if(
     if context.improvement.work_left(spent) > needed { share(task) } else { 0 }
 }
 
-/// The nearer the bound is to the best cost, the likelier a proof.
-fn optimal_share(task: &CostedTask) -> u32 {
-    match task.share_proved() {
-        0.85.. => 100,
+/// The nearer the bound is to the best cost, the likelier a proof. And the longer a run has gone on,
+/// the less the others have left to find.
+fn optimal_share(task: &CostedTask, spent: Spent) -> u32 {
+    let share = match task.share_proved() {
+        0.85.. => 80,
         0.7.. => 40,
         0.5.. => 15,
-        _ => 6,
-    }
+        _ => 5,
+    };
+    if spent.total > LONG_RUN { 3 * share } else { share }
 }
 
 fn blind_share(context: &Context, spent: Spent) -> u32 {
     let is_open = context.improvement.costed.get().is_some_and(CostedTask::is_open);
-    if is_open && may_list_states(context, spent) { 8 } else { 0 }
+    if is_open && may_list_states(context, spent) { 12 } else { 0 }
 }
 
 /// It stands in where the ground task is slow to come, or does not have all the costs.
