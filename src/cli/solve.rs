@@ -111,6 +111,7 @@ pub(super) fn run(args: &SolveArgs, started: Instant) -> Result<Exit, CommandErr
     invocation.relax();
     let mut options = Options { progress: Some(invocation.progress.clone()), ..args.options() };
     options.epsilon = args.epsilon.for_task(&task).unwrap_or(options.epsilon);
+    Applicability::of(&options).warnings_for(&task).iter().for_each(stream::warn);
     if Applicability::of(&options).improves() {
         options.listener = Some(invocation.listener(options.anytime));
     }

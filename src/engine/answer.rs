@@ -79,7 +79,7 @@ impl fmt::Display for Proof {
             Self::NoSchedule(states) => {
                 write!(
                     f,
-                    "no schedule reaches the goal, however its steps overlap; {states} states were tried"
+                    "no schedule reaches the goal, however its steps overlap; of its states, {states} were tried"
                 )
             }
             Self::PlanSpaceExhausted => f.write_str("every partial plan leads to a dead end"),

@@ -267,6 +267,9 @@ impl<'a, S: StateSpace> GreedySearch<'a, S> {
         }
         let goals_left = space.goals_left(state)?;
         if goals_left == 0 {
+            // Repeated actions make plans that are far longer than the states on the way are many.
+            let depth = parent.map_or(0, |it| self.registry.node(it).depth as usize);
+            space.effort().budget().room_for(32 * depth)?;
             let runs = self.registry.path_to(parent.unwrap_or(0));
             return Ok(SearchStatus::Solved([&runs.concat(), &steps[..]].concat()));
         }

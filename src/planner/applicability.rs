@@ -2,6 +2,7 @@
 
 use super::options::{Options, Preset, Technique};
 use crate::search::Search;
+use crate::task::Task;
 
 /// More threads than this would only repeat each other.
 pub(super) const MOST_THREADS: usize = 64;
@@ -63,16 +64,18 @@ pub(crate) struct Applicability<'a> {
     options: &'a Options,
     /// The command, if it runs the paper's planner alone whatever the options say.
     lifted_alone: Option<&'static str>,
+    /// Whether the task is known to have numbers or time.
+    has_numbers: bool,
 }
 
 impl<'a> Applicability<'a> {
     pub fn of(options: &'a Options) -> Self {
-        Self { options, lifted_alone: None }
+        Self { options, lifted_alone: None, has_numbers: false }
     }
 
     /// For a command that runs only the paper's planner.
     pub fn lifted_alone(options: &'a Options, command: &'static str) -> Self {
-        Self { options, lifted_alone: Some(command) }
+        Self { options, lifted_alone: Some(command), has_numbers: false }
     }
 
     /// Whether the portfolio runs. Options that name a strategy ask for that strategy alone.
@@ -86,6 +89,15 @@ impl<'a> Applicability<'a> {
 
     pub fn improves(self) -> bool {
         self.why_absent(Component::Improvement).is_none()
+    }
+
+    /// The [`warnings`](Self::warnings) that can be given only once the task has been read.
+    pub fn warnings_for(self, task: &Task) -> Vec<String> {
+        let has_numbers = task.numbers.is_some() && self.searches_forward();
+        let (mut warnings, given) = (Self { has_numbers, ..self }.warnings(), self.warnings());
+        let option = |warning: &String| warning.split(" has no effect").next().map(str::to_owned);
+        warnings.retain(|it| given.iter().all(|other| option(other) != option(it)));
+        warnings
     }
 
     /// A sentence for each option that will have no effect, in the command line's words.
@@ -142,6 +154,9 @@ impl<'a> Applicability<'a> {
 
     /// Why switching a technique on or off changes nothing, or `None` if it changes something.
     fn why_unchanged(self, technique: Technique, on: bool) -> Option<String> {
+        if self.has_numbers && matches!(technique, Technique::Lifted | Technique::Backward) {
+            return self.why_absent(Component::Backward);
+        }
         if on && self.options.without.contains(&technique) {
             return Some(format!("--without {technique} overrides it"));
         }
@@ -165,6 +180,9 @@ impl<'a> Applicability<'a> {
             is_taken.then(|| format!("--without {technique} {what}"))
         };
         match part {
+            Component::Lifted | Component::Backward if self.has_numbers => {
+                Some("a task with numbers or time is searched only forward".into())
+            }
             Component::Lifted => taken(
                 Technique::Lifted,
                 "leaves lifted search only the tasks that cannot be ground",

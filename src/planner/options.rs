@@ -245,7 +245,7 @@ impl Options {
 
     /// `epsilon`, as a time.
     pub(super) fn gap(&self) -> Time {
-        Time::nearest(self.epsilon).unwrap_or(Time::DEFAULT_EPSILON).max(Time(1))
+        Time::nearest(self.epsilon).unwrap_or(Time::DEFAULT_EPSILON).max(Time::TICK)
     }
 
     /// The number of plans generated at which the search gives up.

@@ -42,6 +42,15 @@ fn an_option_that_steers_nothing_is_named_with_the_cause() {
 }
 
 #[test]
+fn options_of_search_in_plan_space_say_that_a_numeric_task_has_none() {
+    let options = "--without mutexes,backward,landmarks --domains off";
+    let run = run(&format!("solve --example three-loaves {options}")).exits(0);
+    let mut idle = idle(&run);
+    idle.sort_unstable();
+    assert_eq!(idle, ["--domains", "--without backward", "--without mutexes"]);
+}
+
+#[test]
 fn an_option_that_steers_something_is_taken_in_silence() {
     for options in [
         "--threads 2 --seed 3 --domains off --max-stored 1000 --explain",

@@ -15,6 +15,9 @@ use crate::ground::{ActionId, ConditionId};
 use crate::limits::{Budget, Stop};
 use std::ops::ControlFlow;
 
+/// About what a step of an answer takes, with its objects.
+const BYTES_A_STEP: usize = 96;
+
 pub(crate) struct GroundStates<'a> {
     pub(in crate::forward) task: &'a ForwardTask,
     pub(in crate::forward) effort: Effort,
@@ -146,6 +149,7 @@ impl StateSpace for GroundStates<'_> {
     }
 
     fn answer(&mut self, actions: &[ActionId]) -> Result<Option<Answer>, Stop> {
+        self.effort.budget().room_for(BYTES_A_STEP * actions.len())?;
         let answer = match &self.task.temporal {
             Some(temporal) => self.answer_in_time(temporal, actions)?,
             None => Some(Answer::Sequence(actions.iter().map(|&it| self.task.step(it)).collect())),

@@ -17,7 +17,7 @@ const DEEPEST: usize = 60;
 /// Reaching one need may undo another, so they are gone through up to so many times.
 const PASSES: usize = 4;
 
-/// It stops after so many steps in all, and so many for one goal without a repetition's end.
+/// It stops after so many steps.
 const MOST_STEPS: usize = 2_000;
 
 /// Stands for the cost of a node that the exploration did not come to.

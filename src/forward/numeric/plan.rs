@@ -12,6 +12,9 @@ use crate::limits::Stop;
 /// What is added to a plan may use something up in its turn, so balancing is done so many times.
 const BALANCING_ROUNDS: usize = 3;
 
+/// Looking ahead stops after so many steps, so that a path takes little memory.
+const MOST_STEPS: usize = 20_000;
+
 /// A node that the plan needs, and the rule of the action that gives it.
 #[derive(Clone, Copy)]
 struct Subgoal {
@@ -144,6 +147,9 @@ impl SubgoalPlan {
             for place in 0..self.subgoals.len() {
                 let mut it = self.subgoals[place];
                 while it.repetitions > 0 && !graph.holds(it.node, ground, &path.state) {
+                    if path.steps.len() >= MOST_STEPS {
+                        return Ok(());
+                    }
                     if !works(it.rule, &path.state) {
                         self.subgoals[kept] = it;
                         kept += 1;

@@ -1,10 +1,10 @@
 //! The metric of a task with numbers or time, as something that a search can read off a state.
 
 use crate::forward::space::State;
-use crate::ground::GroundTask;
 use crate::ground::numbers::{
     ExpressionId, Expressions, FluentId, FluentKey, Linear, Operation, bind, starting_value,
 };
+use crate::ground::{Action, GroundTask};
 use crate::task::{
     Assignment, Comparator, Comparison, Condition, Effect, Expression, FunctionTerm, Metric, Task,
     Time, Update,
@@ -127,7 +127,7 @@ impl Measure {
                     .is_some_and(|by| by * it.slopes.weight(update.fluent) >= 0.0)
             });
         let start = |fluent: FluentId| numbers.start[fluent.index()];
-        let cost = |action: crate::ground::Action| {
+        let cost = |action: Action| {
             let updates = action.adds.iter().filter_map(|&literal| numbers.as_update(literal));
             let changes = updates.filter_map(|update| {
                 let (old, value) =

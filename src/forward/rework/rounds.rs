@@ -195,7 +195,8 @@ impl<'a> Rounds<'a> {
         } else {
             luby(1 + self.rounds[kind] / 4)
         };
-        let states = missing as u64 * patience;
+        let states =
+            (missing as u64 * patience).min(self.settings.search.max_stored.unwrap_or(u64::MAX));
         let (replay, seed) = (
             Vec::from_iter((!kept.is_empty()).then_some(kept)),
             (!is_first).then(|| self.random.u64(..)),

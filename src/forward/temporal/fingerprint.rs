@@ -38,7 +38,7 @@ impl Timeline<'_> {
         }
         if is_bounded {
             // Where nothing runs, all times after the last timed effect are alike: too late.
-            let late = horizon.filter(|_| sources.is_empty()).map_or(NEVER, |it| it + Time(1));
+            let late = horizon.filter(|_| sources.is_empty()).map_or(NEVER, |it| it + Time::TICK);
             self.hash_times(
                 &sources,
                 |point| Some(self.network.time(point).min(late)),

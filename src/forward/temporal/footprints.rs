@@ -9,7 +9,7 @@ use super::windows::{Timetable, Window};
 use super::{Span, TemporalTask};
 use crate::forward::space::Effort;
 use crate::ground::query::{bound, variables_of};
-use crate::ground::{ActionId, GroundTask, Lists};
+use crate::ground::{Action, ActionId, GroundTask, Lists};
 use crate::limits::Stop;
 use crate::task::{Effect, ObjectId, Operator, Time, VariableId};
 use rustc_hash::FxHashMap;
@@ -70,7 +70,7 @@ impl Footprints {
             Role::End { .. } | Role::Aside => (Mentions::default(), &none),
         });
         let mentions: Vec<_> = mentions.collect();
-        let (mut variables, mut timetables) = (Variables::default(), Timetables::new(temporal));
+        let (mut variables, timetables) = (Variables::default(), Timetables::new(temporal));
         let (mut starts, mut ends, mut windows) =
             (Lists::default(), Lists::default(), Lists::default());
         let (mut spans, mut timed_writes, mut split) =
@@ -101,13 +101,12 @@ impl Footprints {
                 _ => {}
             }
         }
-        let partner =
-            |action: crate::ground::Action| match translation.roles[action.operator.index()] {
-                Role::End { start, .. } => {
-                    split.get(&(start, action.args)).copied().unwrap_or_default()
-                }
-                _ => ActionId(0),
-            };
+        let partner = |action: Action| match translation.roles[action.operator.index()] {
+            Role::End { start, .. } => {
+                split.get(&(start, action.args)).copied().unwrap_or_default()
+            }
+            _ => ActionId(0),
+        };
         timed_writes.sort_unstable();
         let timed_writes =
             timed_writes.iter().map(|(index, it)| (it.variable as usize, (*index, it.how)));
@@ -227,7 +226,7 @@ impl Timetables {
         it
     }
 
-    fn number(&mut self, key: Key) -> u32 {
+    fn number(&self, key: Key) -> u32 {
         self.numbers.get(&key).copied().unwrap_or(0)
     }
 }

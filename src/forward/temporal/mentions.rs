@@ -39,7 +39,6 @@ pub(super) enum Symbol {
 }
 
 /// A variable in it that is not a parameter stands for each object of its type.
-#[derive(PartialEq)]
 pub(super) struct Mention<'a> {
     pub symbol: Symbol,
     pub args: &'a [Term],
@@ -120,10 +119,7 @@ impl<'a> Collector<'a, '_> {
             self.push(Symbol::Derived, &[], Use::Shift);
         }
         *self.is_cautious |= symbol == Symbol::Derived;
-        let mention = Mention { symbol, args, how };
-        if !self.list.contains(&mention) {
-            self.list.push(mention);
-        }
+        self.list.push(Mention { symbol, args, how });
     }
 
     fn atom(&mut self, atom: &'a Atom, how: Use) {

@@ -120,9 +120,7 @@ pub(in crate::forward) async fn prepare(
     budget: &Budget,
     meter: &mut WorkMeter,
 ) -> Result<ForwardTask, NoSearch> {
-    meter.hold(2 * task.bytes_to_copy())?;
-    meter.step(task.bytes_to_copy() / 10 + 2000 * task.operators.len()).await?;
-    let translation = translate(task, view);
+    let translation = translate(task, view, meter).await?;
     let ground = Arc::new(GroundTask::in_turns(&translation.task, meter).await?);
     match (&ground.goal, translation.is_complete) {
         (Some(_), _) => {}

@@ -317,7 +317,7 @@ impl<'a> Timeline<'a> {
                 Ok(())
             }
             _ if earlier == own_start && !is_shared => {
-                this.network.require(earlier, point, gap.min(Time(1)))
+                this.network.require(earlier, point, gap.min(Time::TICK))
             }
             _ => {
                 let required = this.network.require(earlier, point, gap);

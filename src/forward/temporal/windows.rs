@@ -33,8 +33,10 @@ impl Timetable {
     /// The earliest time from `time` on at which the atom has this truth, and has it for `length`.
     /// Every change must be `gap` away, and with a gap even one that changes nothing.
     fn earliest(&self, truth: bool, mut time: Time, length: Time, gap: Time) -> Time {
-        let mut holds = self.starts_true == truth;
-        for &(at, new) in &self.changes {
+        let (past, future) =
+            self.changes.split_at(self.changes.partition_point(|it| it.0 + gap < time));
+        let mut holds = past.last().map_or(self.starts_true, |it| it.1) == truth;
+        for &(at, new) in future {
             if holds && new == truth && gap == Time::ZERO {
                 continue;
             } else if holds && time + length + gap <= at {

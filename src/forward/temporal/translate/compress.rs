@@ -6,7 +6,7 @@ use super::Usage;
 use super::usage::{for_each_function, for_each_set};
 use crate::task::{
     Arithmetic, Assignment, Atom, Comparison, Condition, Earlier, Effect, Expression, FunctionId,
-    FunctionTerm, Operator, PredicateId, Task, Term, Update,
+    FunctionTerm, Operator, PredicateId, Task, Term, Update, VariableId,
 };
 
 /// The effects of an action's start. Its methods give `None` for what they cannot say exactly.
@@ -81,8 +81,7 @@ impl<'a> Regression<'a> {
     }
 
     fn sameness(&self, first: &[Term], second: &[Term]) -> Sameness {
-        let objects =
-            |variable: crate::task::VariableId| &self.operator.variables[variable.index()].objects;
+        let objects = |variable: VariableId| &self.operator.variables[variable.index()].objects;
         let mut equalities = Vec::new();
         for (&a, &b) in first.iter().zip(second).filter(|(a, b)| a != b) {
             let may_meet = match (a, b) {

@@ -1,5 +1,6 @@
 //! The durations that a step may have, and the choice of one where effects depend on it.
 
+use crate::ground::query::variables_of;
 use crate::task::{
     Arithmetic, Assignment, Comparator, Comparison, Condition, DurationConstraint, Effect,
     Expression, Operator, Task, Time, Update,
@@ -7,6 +8,9 @@ use crate::task::{
 
 /// An action is tried with no more durations than this.
 const MOST_CHOICES: usize = 8;
+
+/// The values to aim at are looked for in no more operators than this.
+const MOST_OPERATORS: usize = 200;
 
 /// Bounds on a duration, as expressions over an operator's parameters.
 #[derive(Clone, Debug, Default)]
@@ -100,7 +104,9 @@ pub(super) fn with_chosen_durations(operator: &Operator, task: &Task) -> Vec<Ope
     let mut choices: Vec<_> = constraints.map(|it| it.bound.clone()).collect();
     choices.push(Expression::Number(1.0));
     let mut comparisons = Vec::new();
-    for other in [&task.goal, operator].into_iter().chain(&task.operators) {
+    for other in
+        [&task.goal, operator].into_iter().chain(task.operators.iter().take(MOST_OPERATORS))
+    {
         let is_own = std::ptr::eq(other, operator);
         other.for_each_condition(&mut |it| {
             it.for_each_comparison(&mut |it| comparisons.push((it, is_own)))
@@ -145,7 +151,7 @@ pub(super) fn with_chosen_durations(operator: &Operator, task: &Task) -> Vec<Ope
 fn is_in_scope(expression: &Expression, arity: usize) -> bool {
     let mut is_in_scope = true;
     expression.for_each_term(&mut |term| {
-        is_in_scope &= crate::ground::query::variables_of(&term.args).all(|it| it.index() < arity);
+        is_in_scope &= variables_of(&term.args).all(|it| it.index() < arity);
     });
     is_in_scope
 }
@@ -173,19 +179,4 @@ fn time_to_reach(update: &Update, target: &Expression) -> Option<Expression> {
         Assignment::ScaleUp | Assignment::ScaleDown => return None,
     };
     Some(Expression::Binary(Arithmetic::Divide, Box::new([change, rate])))
-}
-
-/// Whether an expression is above zero wherever it has a value.
-pub(super) fn is_positive(expression: &Expression, task: &Task, usage: &super::Usage) -> bool {
-    match expression {
-        Expression::Number(number) => *number >= 1e-6,
-        Expression::Function(term) if usage.is_static(expression) => {
-            let mut values = task.numbers.iter().flat_map(|it| &it.values);
-            values.all(|((function, _), &value)| *function != term.function || value >= 1e-6)
-        }
-        Expression::Binary(Arithmetic::Add, sides) => {
-            sides.iter().all(|it| is_positive(it, task, usage))
-        }
-        _ => false,
-    }
 }

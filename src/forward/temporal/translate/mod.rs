@@ -15,6 +15,7 @@ mod usage;
 pub(super) use durations::Bounds;
 pub(super) use usage::{Usage, as_literal, conjuncts};
 
+use crate::limits::{Abandoned, WorkMeter};
 use crate::task::{
     Atom, Axiom, Axioms, Comparator, Condition, DurationConstraint, Durative, Effect, Expression,
     GroundAtom, Operator, OperatorId, PredicateId, Task, Term, Time, TimedEffect, Variable,
@@ -97,7 +98,13 @@ impl View {
     }
 }
 
-pub(super) fn translate(original: &Task, view: View) -> Translation {
+pub(super) async fn translate(
+    original: &Task,
+    view: View,
+    meter: &mut WorkMeter,
+) -> Result<Translation, Abandoned> {
+    meter.hold(2 * original.bytes_to_copy())?;
+    meter.step(original.bytes_to_copy() / 10).await?;
     let mut relaxed = None;
     let source = match view {
         View::Relaxed => {
@@ -111,6 +118,9 @@ pub(super) fn translate(original: &Task, view: View) -> Translation {
     let circles = matches!(view, View::Exact | View::Relaxed)
         .then(|| [Endpoint::Start, Endpoint::End].map(|endpoint| Circles::find(source, endpoint)));
     for (id, operator) in source.operators.iter().enumerate() {
+        let mut size = 0;
+        operator.for_each_change(&mut |_| size += 1);
+        meter.step(500 + size * (100 + size / 4)).await?;
         if has_choice(operator) {
             translator.is_complete = false;
             for copy in with_chosen_durations(operator, source) {
@@ -120,7 +130,7 @@ pub(super) fn translate(original: &Task, view: View) -> Translation {
             translator.add(id.into(), operator, circles.as_ref());
         }
     }
-    translator.finish()
+    Ok(translator.finish())
 }
 
 impl<'a> Translator<'a> {
@@ -325,7 +335,8 @@ fn compress(operator: &Operator, task: &Task, usage: &Usage) -> Option<Compresse
         regression.condition(&durative.end_condition)?,
     ];
     let effect = regression.followed_by(&durative.end_effect)?;
-    let least = if may_clash_with_itself(operator, durative, task) { Time(1) } else { Time::ZERO };
+    let least =
+        if may_clash_with_itself(operator, durative, task) { Time::TICK } else { Time::ZERO };
     conditions.extend(bounds.conditions(least.to_f64()));
     conditions.append(&mut regression.assumptions);
     Some(Compressed { conditions, effect, bounds })

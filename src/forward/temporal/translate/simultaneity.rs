@@ -5,9 +5,11 @@
 //! them away. Apart from such circles, the happenings of one instant can be listed so that each
 //! start comes after what it rests on, and each end before what would break it.
 
-use super::compress::may_change;
-use super::usage::{as_literal, conjuncts, for_each_set};
-use crate::task::{Condition, Durative, Effect, Operator, Task};
+use super::usage::{as_literal, conjuncts, for_each_function};
+use crate::task::{Condition, Effect, Operator, Task};
+
+/// Actions that are in no circle are weeded out so many times. Any that are left count as in one.
+const MOST_ROUNDS: usize = 16;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Endpoint {
@@ -15,45 +17,65 @@ pub(super) enum Endpoint {
     End,
 }
 
-/// The effects at one endpoint that may be part of such a circle.
+/// What is changed at one endpoint of the actions that may be part of such a circle.
 pub(super) struct Circles<'a> {
     task: &'a Task,
     endpoint: Endpoint,
-    effects: Vec<&'a Effect>,
+    /// By predicate: whether an atom of it is made false, and true.
+    is_set: Vec<[bool; 2]>,
+    /// By function.
+    is_updated: Vec<bool>,
+    is_empty: bool,
 }
 
 impl<'a> Circles<'a> {
     pub fn find(task: &'a Task, endpoint: Endpoint) -> Self {
-        let durative = |it: &'a Operator| Some((it, &**it.durative.as_ref()?));
-        let mut left: Vec<(_, &Durative)> = task.operators.iter().filter_map(durative).collect();
-        loop {
-            let effects = left.iter().map(|(operator, durative)| match endpoint {
-                Endpoint::Start => &operator.effect,
-                Endpoint::End => &durative.end_effect,
+        let mut left: Vec<_> = task.operators.iter().filter(|it| it.durative.is_some()).collect();
+        let mut circles = Self::of(&left, task, endpoint);
+        for _ in 0..MOST_ROUNDS {
+            let before = left.len();
+            left.retain(|operator| {
+                let mut invariant =
+                    operator.durative.iter().flat_map(|it| conjuncts(&it.invariant));
+                invariant.any(|conjunct| circles.involve(conjunct))
             });
-            let circles = Self { task, endpoint, effects: effects.collect() };
-            left.retain(|(_, it)| {
-                conjuncts(&it.invariant).into_iter().any(|it| circles.involve(it))
-            });
-            if left.len() == circles.effects.len() {
-                return circles;
+            if left.len() == before {
+                break;
             }
+            circles = Self::of(&left, task, endpoint);
         }
+        circles
+    }
+
+    fn of(operators: &[&Operator], task: &'a Task, endpoint: Endpoint) -> Self {
+        let mut is_set = vec![[false; 2]; task.predicates.len()];
+        let mut is_updated = vec![false; task.numbers.as_ref().map_or(0, |it| it.functions.len())];
+        for effect in operators.iter().filter_map(|it| it.effects().nth(endpoint as usize)) {
+            effect.for_each_part(&mut |part| match part {
+                Effect::Delete(atom) => is_set[atom.predicate.index()][0] = true,
+                Effect::Add(atom) => is_set[atom.predicate.index()][1] = true,
+                Effect::Update(update) => is_updated[update.fluent.function.index()] = true,
+                _ => {}
+            });
+        }
+        Self { task, endpoint, is_set, is_updated, is_empty: operators.is_empty() }
     }
 
     /// Whether a conjunct of an invariant may hold only because two happenings coincide.
     pub fn involve(&self, conjunct: &Condition) -> bool {
-        let literal =
-            as_literal(conjunct).filter(|it| !self.task.axioms.is_derived(it.0.predicate));
-        self.effects.iter().any(|effect| match literal {
-            Some((atom, positive)) => {
-                let (mut is_set, truth) = (false, positive == (self.endpoint == Endpoint::Start));
-                for_each_set(effect, &mut |set, to| {
-                    is_set |= set.predicate == atom.predicate && to == truth
-                });
-                is_set
-            }
-            None => may_change(effect, conjunct, self.task),
-        })
+        let is_derived = |predicate| self.task.axioms.is_derived(predicate);
+        if let Some((atom, positive)) =
+            as_literal(conjunct).filter(|it| !is_derived(it.0.predicate))
+        {
+            let truth = positive == (self.endpoint == Endpoint::Start);
+            return self.is_set[atom.predicate.index()][usize::from(truth)];
+        }
+        let mut may_change = false;
+        conjunct.for_each_atom(&mut |atom, _| {
+            may_change |= self.is_set[atom.predicate.index()] != [false; 2]
+                || is_derived(atom.predicate) && !self.is_empty;
+        });
+        for_each_function(conjunct, &mut |function| may_change |= self.is_updated[function]);
+        may_change
     }
 }

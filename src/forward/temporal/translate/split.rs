@@ -1,15 +1,13 @@
 //! A durative action as two steps, a start and an end, between which an atom says that it runs.
 
 use super::compress::{Regression, not};
-use super::durations::{
-    Bounds, compare, condition_reads_duration, effect_reads_duration, is_positive,
-};
+use super::durations::{Bounds, compare, condition_reads_duration, effect_reads_duration};
 use super::renumber::shift_condition;
 use super::simultaneity::Circles;
 use super::{Role, Translator, View, conjuncts};
 use crate::task::{
     Assignment, Atom, Axiom, Comparator, Condition, Durative, Earlier, Effect, Expression,
-    FunctionTerm, Operator, OperatorId, Term, Update, VariableId,
+    FunctionTerm, Operator, OperatorId, Term, Time, Update, VariableId,
 };
 
 /// The start and the end of one action, as they are put together.
@@ -139,7 +137,7 @@ impl Translator<'_> {
         circles: Option<&[Circles; 2]>,
         halves: &mut Halves,
     ) {
-        let takes_time = bounds.lower.iter().any(|it| is_positive(it, self.source, &self.usage));
+        let takes_time = bounds.lower.iter().any(|it| self.usage.is_positive(it));
         let mut at_start = Vec::new();
         for conjunct in conjuncts(&durative.invariant) {
             let mut regression = Regression::new(operator, self.source, &self.usage);
@@ -158,8 +156,9 @@ impl Translator<'_> {
         if takes_time || circles.is_none() {
             halves.start.extend(at_start);
         } else {
-            let zero =
-                |it: &Expression| compare(it.clone(), Comparator::Less, Expression::Number(1e-6));
+            let zero = |it: &Expression| {
+                compare(it.clone(), Comparator::Less, Expression::Number(Time::TICK.to_f64()))
+            };
             let may_take_none = Condition::And(bounds.lower.iter().map(zero).collect());
             halves.start.push(Condition::Or(vec![may_take_none, Condition::And(at_start)]));
         }

@@ -1,6 +1,6 @@
 //! What a whole task does with each predicate and function.
 
-use crate::task::{Atom, Condition, Effect, Expression, Task};
+use crate::task::{Arithmetic, Atom, Condition, Effect, Expression, Task, Time};
 
 #[derive(Debug)]
 pub(in crate::forward::temporal) struct Usage {
@@ -17,6 +17,8 @@ pub(in crate::forward::temporal) struct Usage {
     pub is_updated: Vec<bool>,
     /// By function: whether it is only ever increased and decreased, and only the goal reads it.
     pub is_tally: Vec<bool>,
+    /// By function: whether each of its starting values is a time above zero.
+    starts_positive: Vec<bool>,
     /// By predicate and by function: whether an axiom's body mentions it.
     pub is_beneath_axioms: [Vec<bool>; 2],
 }
@@ -66,6 +68,7 @@ impl Usage {
             is_window: vec![true; predicates],
             is_updated: vec![false; functions],
             is_tally: vec![true; functions],
+            starts_positive: vec![true; functions],
             is_beneath_axioms: [vec![false; predicates], vec![false; functions]],
         };
         for operator in &task.operators {
@@ -81,6 +84,9 @@ impl Usage {
             for constraint in operator.durative.iter().flat_map(|it| &it.duration) {
                 it.note_expression(&constraint.bound);
             }
+        }
+        for ((function, _), &value) in task.numbers.iter().flat_map(|it| &it.values) {
+            it.starts_positive[function.index()] &= value >= Time::TICK.to_f64();
         }
         for timed in &task.timed {
             for_each_set(&timed.effect, &mut |atom, _| it.is_timed[atom.predicate.index()] = true);
@@ -137,6 +143,20 @@ impl Usage {
         let mut is_static = true;
         expression.for_each_term(&mut |term| is_static &= !self.is_updated[term.function.index()]);
         is_static
+    }
+
+    /// Whether an expression is a time above zero wherever it has a value.
+    pub fn is_positive(&self, expression: &Expression) -> bool {
+        match expression {
+            Expression::Number(number) => *number >= Time::TICK.to_f64(),
+            Expression::Function(term) => {
+                self.is_static(expression) && self.starts_positive[term.function.index()]
+            }
+            Expression::Binary(Arithmetic::Add, sides) => {
+                sides.iter().all(|it| self.is_positive(it))
+            }
+            _ => false,
+        }
     }
 
     /// Whether a condition has the same truth in every state.
