@@ -6,7 +6,7 @@ use super::heuristics::{
     Dominance, Ff, GoalCount, GoalDistance, Heuristic, LandmarkCount, NextGoal, Novelty,
     SubgoalCount, Subgoaling, ValueNovelty,
 };
-use super::numeric::Pace;
+use super::numeric::TimeWeight;
 use super::queues::{Alternation, Greedy, SoftminType};
 use crate::limits::{Budget, Stop};
 
@@ -167,7 +167,7 @@ impl Configuration {
             }
             Self::Earliest => {
                 space.scheduler()?;
-                let paces = Some([Pace(4.0), Pace(0.3)]);
+                let paces = Some([TimeWeight(4.0), TimeWeight(0.3)]);
                 let plan = it.add(Subgoaling::at_pace(space, settings.preferred_actions, paces)?);
                 it.add_greedy_pair(&[plan], budget);
                 it.lookaheads = if settings.lookahead { lookaheads } else { 0 };

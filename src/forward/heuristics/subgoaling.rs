@@ -3,7 +3,7 @@
 
 use super::{Estimate, Evaluation, Heuristic};
 use crate::forward::ground::GroundStates;
-use crate::forward::numeric::{MeansEnds, Pace, SubgoalExploration, SubgoalPlan};
+use crate::forward::numeric::{MeansEnds, SubgoalExploration, SubgoalPlan, TimeWeight};
 use crate::forward::space::Trajectory;
 use crate::limits::Stop;
 
@@ -17,7 +17,7 @@ pub(in crate::forward) struct Subgoaling<'a> {
     /// Whether it looks ahead by means-ends analysis, and not along its plan.
     pursues_goals: bool,
     /// How much the makespan counts in its value.
-    urgency: Option<Pace>,
+    urgency: Option<TimeWeight>,
     /// The place of a heuristic whose value is added to its own.
     addend: Option<usize>,
 }
@@ -31,7 +31,7 @@ impl<'a> Subgoaling<'a> {
     pub fn at_pace(
         space: &mut GroundStates<'a>,
         prefers_actions: bool,
-        paces: Option<[Pace; 2]>,
+        paces: Option<[TimeWeight; 2]>,
     ) -> Result<Self, Stop> {
         let exploration = SubgoalExploration::new(space, paces.map(|it| it[0]))?;
         let plan = SubgoalPlan::new(space, &exploration)?;
@@ -72,7 +72,7 @@ impl<'a> Heuristic<GroundStates<'a>> for Subgoaling<'a> {
         if !self.prefers_actions {
             it.preferred.truncate(first);
         }
-        let Some((Pace(pace), scheduler)) = self.urgency.zip(space.scheduler.as_ref()) else {
+        let Some((TimeWeight(pace), scheduler)) = self.urgency.zip(space.scheduler.as_ref()) else {
             return Ok(Estimate::Value(length));
         };
         let makespan = scheduler.timeline.makespan().max(self.exploration.goal_time());

@@ -6,7 +6,7 @@
 use super::SubgoalExploration;
 use super::exploration::UNREACHED;
 use super::graph::{NodeId, Rule};
-use super::target::{Change, Margin};
+use super::target::{Margin, MarginChange};
 use crate::forward::space::State;
 use crate::ground::numbers::{FluentId, Sign};
 use crate::ground::{ActionId, GroundTask};
@@ -94,7 +94,7 @@ fn cheapest_supply(
         };
         let label = Some(labels[group as usize]).filter(|it| it.cost != UNREACHED)?;
         let Rule::Action(action) = graph.rules[label.rule as usize] else { return None };
-        let more = if let Change::Constant(by) = change { times(by) } else { 1 };
+        let more = if let MarginChange::Constant(by) = change { times(by) } else { 1 };
         let planned =
             steps.binary_search_by_key(&action, |it| it.0).map_or(0, |place| steps[place].1);
         Some((more + if planned == 0 { label.cost } else { 0 }, group, planned + more))

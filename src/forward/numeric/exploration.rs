@@ -22,10 +22,10 @@ const STEP: u32 = 16;
 
 /// How many actions it is worth to save the time that one typically takes.
 #[derive(Clone, Copy)]
-pub(in crate::forward) struct Pace(pub f64);
+pub(in crate::forward) struct TimeWeight(pub f64);
 
 #[derive(Clone, Copy)]
-pub(super) struct Label {
+pub(super) struct NodeLabel {
     pub priority: u32,
     pub cost: u32,
     /// The rule that gave the node its cost, unless it holds.
@@ -35,10 +35,10 @@ pub(super) struct Label {
 
 pub(in crate::forward) struct SubgoalExploration<'a> {
     pub(super) graph: &'a SubgoalGraph,
-    pub(super) labels: Vec<Label>,
+    pub(super) labels: Vec<NodeLabel>,
     /// By node, if time counts.
     times: Vec<Time>,
-    pace: Option<Pace>,
+    pace: Option<TimeWeight>,
     /// By action: what it costs. If there are none, each costs 1.
     pub weights: Vec<u32>,
     /// Whether it goes on past the goal, so that a plan can be balanced.
@@ -50,11 +50,11 @@ pub(in crate::forward) struct SubgoalExploration<'a> {
     holding: Vec<NodeId>,
 }
 
-const OPEN: Label = Label { priority: UNREACHED, cost: UNREACHED, rule: 0, repetitions: 0 };
-const HOLDS: Label = Label { priority: 0, cost: 0, rule: 0, repetitions: 0 };
+const OPEN: NodeLabel = NodeLabel { priority: UNREACHED, cost: UNREACHED, rule: 0, repetitions: 0 };
+const HOLDS: NodeLabel = NodeLabel { priority: 0, cost: 0, rule: 0, repetitions: 0 };
 
 impl<'a> SubgoalExploration<'a> {
-    pub fn new(space: &mut GroundStates<'a>, pace: Option<Pace>) -> Result<Self, Stop> {
+    pub fn new(space: &mut GroundStates<'a>, pace: Option<TimeWeight>) -> Result<Self, Stop> {
         let graph = space.subgoal_graph()?;
         Ok(Self {
             graph,
@@ -86,7 +86,7 @@ impl<'a> SubgoalExploration<'a> {
     pub fn run(&mut self, space: &mut GroundStates<'a>, state: &State) -> Result<bool, Stop> {
         let (graph, ground) = (self.graph, &*space.task.ground);
         let timeline = space.scheduler.as_ref().map(|it| &it.timeline).zip(self.pace);
-        let clock = timeline.map(|(it, Pace(pace))| {
+        let clock = timeline.map(|(it, TimeWeight(pace))| {
             (it, f64::from(STEP) * pace / it.footprints.typical_duration.0 as f64)
         });
         self.labels.fill(OPEN);
@@ -172,7 +172,7 @@ impl<'a> SubgoalExploration<'a> {
         let (priority, mut work) = (priority(cost, time), if clock.is_some() { 18 } else { 6 });
         for &node in gives {
             if priority < self.labels[node as usize].priority {
-                self.labels[node as usize] = Label { priority, cost, rule, repetitions };
+                self.labels[node as usize] = NodeLabel { priority, cost, rule, repetitions };
                 self.times.get_mut(node as usize).into_iter().for_each(|it| *it = time);
                 self.queue.push(Reverse(u64::from(priority) << 32 | u64::from(node)));
                 work += 8;

@@ -5,7 +5,7 @@
 //! node, a *group*. Where a group's help depends on the state, "it helps" is a target of its own that
 //! other actions can meet (Li, Scala, Haslum and Bogomolov, 2018).
 
-use super::target::{Change, Margin, Target};
+use super::target::{Margin, MarginChange, Target};
 use crate::forward::space::{Effort, State};
 use crate::ground::numbers::{GroundUpdate, Linear, Sign};
 use crate::ground::{ActionId, ConditionId, GroundTask, Lists};
@@ -24,7 +24,7 @@ pub(in crate::forward) enum Rule {
     /// It gives one target. Its last need is the group.
     Repeat {
         group: u32,
-        change: Change,
+        change: MarginChange,
     },
 }
 

@@ -11,7 +11,7 @@ mod means_ends;
 mod plan;
 mod target;
 
-pub(super) use exploration::{Pace, SubgoalExploration};
+pub(super) use exploration::{SubgoalExploration, TimeWeight};
 pub(super) use graph::{Rule, SubgoalGraph};
 pub(super) use means_ends::MeansEnds;
 pub(super) use plan::SubgoalPlan;

@@ -23,7 +23,7 @@ pub(super) enum Margin {
 
 /// What the updates of one effect do to a target's margin.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::forward) enum Change {
+pub(in crate::forward) enum MarginChange {
     Constant(f64),
     /// They assign values that meet the target.
     Sufficient,
@@ -55,10 +55,11 @@ impl Target {
         &self,
         updates: &[GroundUpdate],
         numbers: &GroundNumbers,
-    ) -> Option<(Change, Option<Linear>)> {
-        let (Margin::Linear(margin), unknown) = (&self.margin, Some((Change::Variable(1.0), None)))
+    ) -> Option<(MarginChange, Option<Linear>)> {
+        let (Margin::Linear(margin), unknown) =
+            (&self.margin, Some((MarginChange::Variable(1.0), None)))
         else {
-            return Some((Change::Variable(1.0), None));
+            return Some((MarginChange::Variable(1.0), None));
         };
         let mut change = Linear::default();
         for (place, &update) in updates.iter().enumerate() {
@@ -88,7 +89,7 @@ impl Target {
         let is_one_sided = matches!(self.sign, Sign::Positive | Sign::NotNegative);
         let Some(&(_, first_weight)) = change.terms.first() else {
             let helps = if is_one_sided { change.constant > 0.0 } else { change.constant != 0.0 };
-            return helps.then_some((Change::Constant(change.constant), None));
+            return helps.then_some((MarginChange::Constant(change.constant), None));
         };
         let after = margin.clone().plus(1.0, &change);
         let may_meet = match self.sign {
@@ -97,12 +98,12 @@ impl Target {
             Sign::NotZero => true,
         };
         if after.terms.is_empty() && may_meet {
-            return Some((Change::Sufficient, None));
+            return Some((MarginChange::Sufficient, None));
         }
         // Scaled, so that changes which are multiples of each other ask for the same.
         let unit = first_weight.abs();
         Some((
-            Change::Variable(unit),
+            MarginChange::Variable(unit),
             is_one_sided.then(|| Linear::default().plus(1.0 / unit, &change)),
         ))
     }
@@ -112,7 +113,7 @@ impl Target {
     #[inline]
     pub fn repetitions(
         &self,
-        change: Change,
+        change: MarginChange,
         updates: &[GroundUpdate],
         numbers: &GroundNumbers,
         values: Values,
@@ -129,9 +130,9 @@ impl Target {
             Some((times.min(MOST_REPETITIONS) as u32).max(1))
         };
         match change {
-            Change::Sufficient => Some(1),
-            Change::Constant(by) => count(by),
-            Change::Variable(unit) => {
+            MarginChange::Sufficient => Some(1),
+            MarginChange::Constant(by) => count(by),
+            MarginChange::Variable(unit) => {
                 let after = |fluent: FluentId| {
                     updates.iter().filter(|it| it.fluent == fluent).fold(
                         values.get(fluent),

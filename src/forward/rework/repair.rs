@@ -4,7 +4,7 @@ use super::measure::Measure;
 use crate::forward::ForwardSettings;
 use crate::forward::ground::GroundStates;
 use crate::forward::heuristics::{Dominance, Estimate, Evaluation, Heuristic, Subgoaling};
-use crate::forward::numeric::Pace;
+use crate::forward::numeric::TimeWeight;
 use crate::forward::strategy::{LOOKAHEADS_IN_VAIN, SearchStrategy};
 use crate::limits::Stop;
 use crate::task::Time;
@@ -79,7 +79,7 @@ impl Taste {
         let share_of_time = footprints
             .map(|it| (measure.time_slope() * it.typical_duration.to_f64() / mean).clamp(0.0, 1.0));
         let paces = share_of_time
-            .map(|share| [self.pace, self.urgency].map(|it| Pace(it * share * average)));
+            .map(|share| [self.pace, self.urgency].map(|it| TimeWeight(it * share * average)));
 
         let mut it = SearchStrategy::new();
         let start = measure.value(&space.task.ground, &space.task.ground.start, Time::ZERO);

@@ -4,7 +4,7 @@
 use super::MeasuredTask;
 use super::measure::Measure;
 use super::repair::Taste;
-use super::ruin::{Candidate, Ruin, SHORTENING_WORK};
+use super::ruin::{DraftPlan, Ruin, SHORTENING_WORK};
 use crate::engine::{Answer, Board, Engine, Limit, Retirement};
 use crate::forward::ForwardSettings;
 use crate::forward::ground::{ForwardTask, GroundStates};
@@ -36,7 +36,7 @@ pub(crate) struct Rounds<'a> {
     is_seeking: bool,
     first_plan: Option<&'a [ActionId]>,
     random: Rng,
-    current: Candidate,
+    current: DraftPlan,
     /// The value of the best plan that it has had.
     best: f64,
     /// The search of this round, its kind, and the count of states at which it is given up.
@@ -104,10 +104,10 @@ impl<'a> Rounds<'a> {
             first_plan,
             random: Rng::with_seed(settings.seed.unwrap_or(0)),
             settings,
-            current: Candidate {
+            current: DraftPlan {
                 value: f64::INFINITY,
                 makespan: Time(i64::MAX),
-                ..Candidate::default()
+                ..DraftPlan::default()
             },
             best: f64::INFINITY,
             round: None,
@@ -120,7 +120,7 @@ impl<'a> Rounds<'a> {
     }
 
     /// `None` unless the actions are a plan, or a first plan is still sought.
-    fn assess(&mut self, actions: Vec<ActionId>) -> Result<Option<Candidate>, Stop> {
+    fn assess(&mut self, actions: Vec<ActionId>) -> Result<Option<DraftPlan>, Stop> {
         let (ground, mut path) = (&*self.space.task.ground, Trajectory::default());
         let (ends, makespan) = if let Some(scheduler) = self.space.scheduler()? {
             scheduler.timeline.deadline = Time(i64::MAX);
@@ -142,7 +142,7 @@ impl<'a> Rounds<'a> {
         if self.is_seeking {
             value = f64::from(goals_left);
         }
-        Ok((self.is_seeking || goals_left == 0).then_some(Candidate {
+        Ok((self.is_seeking || goals_left == 0).then_some(DraftPlan {
             actions: path.steps,
             ends,
             value,

@@ -14,7 +14,7 @@ pub(super) const SHORTENING_WORK: u64 = 1_000;
 
 /// A plan, with the time at which each of its moves is done. Without time those are their places.
 #[derive(Clone, Default)]
-pub(super) struct Candidate {
+pub(super) struct DraftPlan {
     pub actions: Vec<ActionId>,
     pub ends: Vec<Time>,
     pub value: f64,
@@ -39,7 +39,7 @@ impl Ruin {
     /// Steps that can be taken one after another from the start.
     pub fn apply(
         self,
-        plan: &Candidate,
+        plan: &DraftPlan,
         measure: &Measure,
         space: &mut GroundStates,
         random: &mut Rng,

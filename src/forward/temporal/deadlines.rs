@@ -5,8 +5,8 @@
 
 use super::TemporalTask;
 use super::footprints::Footprints;
-use super::translate::Role;
-use super::windows::{NEVER, Tested, fit};
+use super::translate::StepRole;
+use super::windows::{NEVER, WindowKind, fit};
 use crate::engine::Proof;
 use crate::forward::numeric::{Rule, SubgoalGraph};
 use crate::forward::space::Effort;
@@ -90,15 +90,15 @@ impl Clock<'_> {
     fn earliest(&mut self, action: ActionId, ready: Time) -> Time {
         let translation = &self.temporal.translation;
         match translation.roles[self.ground.action(action).operator.index()] {
-            Role::Timed(index) => translation.timed[index].time,
-            Role::End { .. } => {
+            StepRole::Timed(index) => translation.timed[index].time,
+            StepRole::End { .. } => {
                 let start = self.footprints.partners[action.index()];
                 ready.max(self.starts[start.index()] + self.duration(start).0)
             }
             _ => {
                 let (duration, is_fixed) = self.duration(action);
                 let windows = self.footprints.windows.get(action).iter().copied();
-                let windows = windows.filter(|it| is_fixed || it.tested != Tested::AtEnd);
+                let windows = windows.filter(|it| is_fixed || it.tested != WindowKind::AtEnd);
                 let start = fit(
                     windows,
                     &self.footprints.timetables,

@@ -3,10 +3,10 @@
 //! These come from the task's own operators. The translated ones have lost what matters only to
 //! time: a resource that is taken at the start and given back at the end leaves no trace in them.
 
-use super::mentions::{Mention, Mentions, Symbol, Use};
-use super::translate::{Role, View};
+use super::mentions::{AccessKind, Mention, Mentions, Symbol};
+use super::translate::{StepRole, View};
 use super::windows::{Timetable, Window};
-use super::{Span, TemporalTask};
+use super::{DurationRange, TemporalTask};
 use crate::forward::space::Effort;
 use crate::ground::query::{bound, variables_of};
 use crate::ground::{Action, ActionId, GroundTask, Lists};
@@ -18,7 +18,7 @@ use rustc_hash::FxHashMap;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Access {
     pub variable: u32,
-    pub how: Use,
+    pub how: AccessKind,
 }
 
 pub(in crate::forward) struct Footprints {
@@ -30,11 +30,11 @@ pub(in crate::forward) struct Footprints {
     pub(super) windows: Lists<Window>,
     pub(super) timetables: Vec<Timetable>,
     /// By action: its duration in the starting state.
-    pub(super) spans: Vec<Span>,
+    pub(super) spans: Vec<DurationRange>,
     /// By action: for the end of a split action, its start.
     pub(super) partners: Vec<ActionId>,
     /// By variable: the timed effects that write it, earliest first.
-    pub(super) timed_writes: Lists<(u32, Use)>,
+    pub(super) timed_writes: Lists<(u32, AccessKind)>,
     /// Whether they list more than the steps may really use.
     pub(super) is_cautious: bool,
     /// The mean duration of an action that takes time.
@@ -60,14 +60,14 @@ impl Footprints {
         let translation = &temporal.translation;
         let none = Operator::default();
         let mentions = translation.roles.iter().map(|role| match *role {
-            Role::Instant(id) | Role::Whole(id, _) | Role::Start(id, _) => {
+            StepRole::Instant(id) | StepRole::Whole(id, _) | StepRole::Start(id, _) => {
                 let original = &translation.originals[id.index()];
                 (Mentions::of_operator(original, translation), original)
             }
-            Role::Timed(index) => {
+            StepRole::Timed(index) => {
                 (Mentions::of_timed_effect(&translation.timed[index].effect, translation), &none)
             }
-            Role::End { .. } | Role::Aside => (Mentions::default(), &none),
+            StepRole::End { .. } | StepRole::Aside => (Mentions::default(), &none),
         });
         let mentions: Vec<_> = mentions.collect();
         let (mut variables, timetables) = (Variables::default(), Timetables::new(temporal));
@@ -94,15 +94,17 @@ impl Footprints {
             spans.push(temporal.span(ground, number.into(), &ground.start));
             effort.spend(30)?;
             match translation.roles[action.operator.index()] {
-                Role::Start(..) => _ = split.insert((action.operator, action.args), number.into()),
-                Role::Timed(index) => {
+                StepRole::Start(..) => {
+                    _ = split.insert((action.operator, action.args), number.into())
+                }
+                StepRole::Timed(index) => {
                     timed_writes.extend(starts.get(number).iter().map(|it| (index as u32, *it)))
                 }
                 _ => {}
             }
         }
         let partner = |action: Action| match translation.roles[action.operator.index()] {
-            Role::End { start, .. } => {
+            StepRole::End { start, .. } => {
                 split.get(&(start, action.args)).copied().unwrap_or_default()
             }
             _ => ActionId(0),
@@ -155,7 +157,7 @@ impl Variables {
         self.accesses.dedup_by(|later, first| {
             let are_writes = first.variable == later.variable && first.how.is_write();
             if are_writes && first.how != later.how {
-                first.how = Use::Assign;
+                first.how = AccessKind::Assign;
             }
             are_writes || first == later
         });

@@ -1,12 +1,12 @@
 //! What each happening of an operator reads and writes, before it has objects.
 
 use super::translate::{Translation, Usage, as_literal, conjuncts};
-use super::windows::Tested;
+use super::windows::WindowKind;
 use crate::task::{Atom, Condition, Earlier, Effect, Expression, Operator, Term};
 
 /// How a happening uses an atom or a fluent.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Use {
+pub(super) enum AccessKind {
     /// An invariant mentions it. That needs no gap from a change.
     Hold,
     #[default]
@@ -18,7 +18,7 @@ pub(super) enum Use {
     Assign,
 }
 
-impl Use {
+impl AccessKind {
     pub fn is_write(self) -> bool {
         self > Self::Read
     }
@@ -42,14 +42,14 @@ pub(super) enum Symbol {
 pub(super) struct Mention<'a> {
     pub symbol: Symbol,
     pub args: &'a [Term],
-    pub how: Use,
+    pub how: AccessKind,
 }
 
 #[derive(Default)]
 pub(super) struct Mentions<'a> {
     pub start: Vec<Mention<'a>>,
     pub end: Vec<Mention<'a>>,
-    pub windows: Vec<(&'a Atom, bool, Tested)>,
+    pub windows: Vec<(&'a Atom, bool, WindowKind)>,
     /// Whether it lists more than the happenings may really use.
     pub is_cautious: bool,
 }
@@ -65,25 +65,25 @@ impl<'a> Mentions<'a> {
         let mut it = Self::default();
         let mut start =
             Collector { translation, list: &mut it.start, is_cautious: &mut it.is_cautious };
-        start.condition(&operator.precondition, Use::Read);
+        start.condition(&operator.precondition, AccessKind::Read);
         start.effect(&operator.effect);
-        let mut tested = vec![(&operator.precondition, Tested::AtStart)];
+        let mut tested = vec![(&operator.precondition, WindowKind::AtStart)];
         if let Some(durative) = &operator.durative {
             for (list, is_end) in [(&mut it.start, false), (&mut it.end, true)] {
                 let mut point = Collector { translation, list, is_cautious: &mut it.is_cautious };
-                point.condition(&durative.invariant, Use::Hold);
+                point.condition(&durative.invariant, AccessKind::Hold);
                 for constraint in durative.duration.iter().filter(|it| it.is_at_end == is_end) {
-                    point.expression(&constraint.bound, Use::Read);
+                    point.expression(&constraint.bound, AccessKind::Read);
                 }
                 if is_end {
-                    point.condition(&durative.end_condition, Use::Read);
+                    point.condition(&durative.end_condition, AccessKind::Read);
                     point.effect(&durative.end_effect);
                 }
                 point.earlier_conditions(&durative.end_effect);
             }
             tested.extend([
-                (&durative.invariant, Tested::OverAll),
-                (&durative.end_condition, Tested::AtEnd),
+                (&durative.invariant, WindowKind::OverAll),
+                (&durative.end_condition, WindowKind::AtEnd),
             ]);
         }
         let Usage { is_timed, is_made, .. } = &translation.usage;
@@ -108,7 +108,7 @@ impl<'a> Mentions<'a> {
 }
 
 impl<'a> Collector<'a, '_> {
-    fn push(&mut self, symbol: Symbol, args: &'a [Term], how: Use) {
+    fn push(&mut self, symbol: Symbol, args: &'a [Term], how: AccessKind) {
         let Usage { is_beneath_axioms: [predicates, functions], .. } = &self.translation.usage;
         let is_beneath_axioms = match symbol {
             Symbol::Predicate(number) => predicates[number as usize],
@@ -116,13 +116,13 @@ impl<'a> Collector<'a, '_> {
             Symbol::Derived => false,
         };
         if is_beneath_axioms && how.is_write() {
-            self.push(Symbol::Derived, &[], Use::Shift);
+            self.push(Symbol::Derived, &[], AccessKind::Shift);
         }
         *self.is_cautious |= symbol == Symbol::Derived;
         self.list.push(Mention { symbol, args, how });
     }
 
-    fn atom(&mut self, atom: &'a Atom, how: Use) {
+    fn atom(&mut self, atom: &'a Atom, how: AccessKind) {
         let (usage, number) = (&self.translation.usage, atom.predicate.index());
         let can_change = usage.is_timed[number] || usage.is_made[number] != [false; 2];
         if self.translation.task.axioms.is_derived(atom.predicate) {
@@ -132,7 +132,7 @@ impl<'a> Collector<'a, '_> {
         }
     }
 
-    fn expression(&mut self, expression: &'a Expression, how: Use) {
+    fn expression(&mut self, expression: &'a Expression, how: AccessKind) {
         expression.for_each_term(&mut |term| {
             if self.translation.usage.is_updated[term.function.index()] {
                 self.push(Symbol::Function(term.function.0), &term.args, how);
@@ -140,7 +140,7 @@ impl<'a> Collector<'a, '_> {
         });
     }
 
-    fn condition(&mut self, condition: &'a Condition, how: Use) {
+    fn condition(&mut self, condition: &'a Condition, how: AccessKind) {
         condition.for_each_atom(&mut |atom, _| self.atom(atom, how));
         condition.for_each_comparison(&mut |comparison| {
             self.expression(&comparison.left, how);
@@ -150,19 +150,22 @@ impl<'a> Collector<'a, '_> {
 
     fn effect(&mut self, effect: &'a Effect) {
         effect.for_each_part(&mut |part| match part {
-            Effect::Add(atom) => self.atom(atom, Use::Add),
-            Effect::Delete(atom) => self.atom(atom, Use::Delete),
+            Effect::Add(atom) => self.atom(atom, AccessKind::Add),
+            Effect::Delete(atom) => self.atom(atom, AccessKind::Delete),
             Effect::Update(update) => {
-                self.expression(&update.value, Use::Read);
+                self.expression(&update.value, AccessKind::Read);
                 if !self.translation.usage.is_tally[update.fluent.function.index()] {
-                    let how =
-                        if update.assignment.is_additive() { Use::Shift } else { Use::Assign };
+                    let how = if update.assignment.is_additive() {
+                        AccessKind::Shift
+                    } else {
+                        AccessKind::Assign
+                    };
                     self.push(Symbol::Function(update.fluent.function.0), &update.fluent.args, how);
                 }
             }
             Effect::When(condition, _) => {
                 *self.is_cautious = true;
-                self.condition(condition, Use::Read);
+                self.condition(condition, AccessKind::Read);
             }
             Effect::And(_) | Effect::Forall(..) | Effect::Cost(_) => {}
         });
@@ -174,9 +177,9 @@ impl<'a> Collector<'a, '_> {
             let Effect::When(condition, _) = part else { return };
             for conjunct in conjuncts(condition) {
                 let Condition::Earlier(when, body) = conjunct else { continue };
-                self.condition(body, Use::Read);
+                self.condition(body, AccessKind::Read);
                 if *when == Earlier::OverAll {
-                    self.condition(body, Use::Hold);
+                    self.condition(body, AccessKind::Hold);
                 }
             }
         });

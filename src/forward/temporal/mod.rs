@@ -20,7 +20,7 @@ mod windows;
 
 use footprints::Footprints;
 pub(super) use scheduler::Scheduler;
-use task::Span;
+use task::DurationRange;
 pub(crate) use task::TemporalAnalysis;
 pub(super) use task::{TemporalTask, prepare};
 pub(super) use timeline::Timeline;

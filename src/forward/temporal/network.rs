@@ -13,7 +13,7 @@ pub(super) type PointId = u32;
 pub(super) const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
-struct Point {
+struct NetworkPoint {
     earliest: Time,
     latest: Time,
     /// Whether it is that of a timed effect.
@@ -48,7 +48,7 @@ pub(super) struct NetworkMark {
 pub(super) struct Network<'a> {
     footprints: &'a Footprints,
     epsilon: Time,
-    points: Vec<Point>,
+    points: Vec<NetworkPoint>,
     edges: Vec<Edge>,
     /// Points, each with the earliest and the latest time that it had.
     changes: Vec<(PointId, Time, Time)>,
@@ -106,7 +106,7 @@ impl<'a> Network<'a> {
         &mut self,
         windows: Option<(ActionId, Time)>,
     ) -> Result<PointId, Inconsistent> {
-        self.points.push(Point {
+        self.points.push(NetworkPoint {
             earliest: Time::ZERO,
             latest: NEVER,
             is_fixed: false,
@@ -118,7 +118,7 @@ impl<'a> Network<'a> {
     }
 
     pub fn add_fixed_point(&mut self, time: Time) -> PointId {
-        self.points.push(Point {
+        self.points.push(NetworkPoint {
             earliest: time,
             latest: time,
             is_fixed: true,
@@ -129,7 +129,7 @@ impl<'a> Network<'a> {
     }
 
     pub fn set_deadline(&mut self, point: PointId, deadline: Time) -> Result<(), Inconsistent> {
-        let Point { earliest, latest, .. } = &mut self.points[point as usize];
+        let NetworkPoint { earliest, latest, .. } = &mut self.points[point as usize];
         self.changes.push((point, *earliest, *latest));
         *latest = deadline.min(*latest);
         if earliest > latest { Err(Inconsistent) } else { Ok(()) }

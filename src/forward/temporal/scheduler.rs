@@ -4,7 +4,7 @@
 //! the last move that it shares with the way there, and the rest are made again.
 
 use super::network::NONE;
-use super::timeline::{Move, Timeline};
+use super::timeline::{TimedMove, Timeline};
 use super::translate::View;
 use super::{Footprints, TemporalTask};
 use crate::forward::registry::StateId;
@@ -21,7 +21,7 @@ struct StoredMove {
     previous: u32,
     /// How many moves come before it.
     depth: u32,
-    made: Move,
+    made: TimedMove,
 }
 
 #[derive(Clone, Copy)]
@@ -39,7 +39,7 @@ pub(in crate::forward) struct Scheduler<'a> {
     arrivals: Arena<Arrival>,
     /// The timeline has these stored moves, and then some that are not stored yet.
     path: Vec<u32>,
-    new: Vec<Move>,
+    new: Vec<TimedMove>,
     /// Whether a state is searched again when it is reached with a shorter makespan.
     pub prefers_earlier: bool,
 }
@@ -114,7 +114,7 @@ impl<'a> Scheduler<'a> {
             true => self.timeline.footprints.spans[action.index()],
             false => self.temporal.span(self.ground, action, before),
         };
-        let made = Move { action, span, breaks_invariant: self.temporal.is_broken(after) };
+        let made = TimedMove { action, span, breaks_invariant: self.temporal.is_broken(after) };
         let fits = self.timeline.push(made);
         self.new.extend(fits.then_some(made));
         self.spend(effort).map(|()| fits)

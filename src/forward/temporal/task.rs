@@ -2,7 +2,7 @@
 
 use super::deadlines::missed_deadline;
 use super::footprints::Footprints;
-use super::translate::{Role, Translation, View, translate};
+use super::translate::{StepRole, Translation, View, translate};
 use super::windows::NEVER;
 use crate::engine::{NoSearch, Preparation, Proof};
 use crate::forward::ground::{ForwardAnalysis, ForwardTask};
@@ -16,7 +16,7 @@ use std::sync::{Arc, OnceLock};
 
 /// The least and the greatest duration that a step may have.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Span {
+pub(super) struct DurationRange {
     pub shortest: Time,
     pub longest: Time,
 }
@@ -54,12 +54,17 @@ impl TemporalTask {
         self.broken.is_some_and(|literal| state.contains(literal.index()))
     }
 
-    pub(super) fn span(&self, ground: &GroundTask, action: ActionId, state: &State) -> Span {
+    pub(super) fn span(
+        &self,
+        ground: &GroundTask,
+        action: ActionId,
+        state: &State,
+    ) -> DurationRange {
         let (action, values) = (ground.action(action), ground.numbers.values(state));
         let (bounds, is_end) = match &self.translation.roles[action.operator.index()] {
-            Role::Whole(_, bounds) | Role::Start(_, bounds) => (bounds, false),
-            Role::End { bounds, .. } => (bounds, true),
-            _ => return Span { shortest: Time::ZERO, longest: Time::ZERO },
+            StepRole::Whole(_, bounds) | StepRole::Start(_, bounds) => (bounds, false),
+            StepRole::End { bounds, .. } => (bounds, true),
+            _ => return DurationRange { shortest: Time::ZERO, longest: Time::ZERO },
         };
         let fluent = |key: &FluentKey| match ground.numbers.fluent(key) {
             Some(fluent) => values.get(fluent),
@@ -73,7 +78,7 @@ impl TemporalTask {
         };
         // A step that may take some time does, so that its start and its end are two instants.
         let least = if is_end { Time::ZERO } else { self.epsilon.min(longest) };
-        Span { shortest: shortest.max(least), longest }
+        DurationRange { shortest: shortest.max(least), longest }
     }
 
     /// The duration of an action that is taken whole in a state.
@@ -88,8 +93,9 @@ impl TemporalTask {
         (action, start, duration): (ActionId, Time, Time),
     ) -> ScheduledStep {
         let action = ground.action(action);
-        let (Role::Instant(operator) | Role::Whole(operator, _) | Role::Start(operator, _)) =
-            self.translation.roles[action.operator.index()]
+        let (StepRole::Instant(operator)
+        | StepRole::Whole(operator, _)
+        | StepRole::Start(operator, _)) = self.translation.roles[action.operator.index()]
         else {
             unreachable!("ends and timed effects are not steps")
         };
@@ -127,8 +133,8 @@ pub(in crate::forward) async fn prepare(
         (None, true) => return Err(NoSearch::Proved(Proof::UnreachableWithoutDeletes)),
         (None, false) => return Err(NoSearch::Unfit(NO_PROOF.into())),
     }
-    let is_static = |role: &Role| match role {
-        Role::Whole(_, bounds) | Role::Start(_, bounds) | Role::End { bounds, .. } => {
+    let is_static = |role: &StepRole| match role {
+        StepRole::Whole(_, bounds) | StepRole::Start(_, bounds) | StepRole::End { bounds, .. } => {
             bounds.all().all(|bound| translation.usage.is_static(bound))
         }
         _ => true,

@@ -4,19 +4,19 @@
 //! Fox and Long, 2010). So a step that comes late in the sequence may still run early.
 
 use super::footprints::{Access, Footprints};
-use super::mentions::Use;
+use super::mentions::AccessKind;
 use super::network::{Inconsistent, NONE, Network, NetworkMark, PointId};
-use super::translate::{Role, View};
+use super::translate::{StepRole, View};
 use super::windows::{NEVER, fit};
-use super::{Span, TemporalTask};
+use super::{DurationRange, TemporalTask};
 use crate::ground::{ActionId, GroundTask};
 use crate::task::Time;
 
 /// An action of a translation, with what a timeline must know of the states around it.
 #[derive(Clone, Copy)]
-pub(super) struct Move {
+pub(super) struct TimedMove {
     pub action: ActionId,
-    pub span: Span,
+    pub span: DurationRange,
     /// Whether an action runs without its invariant afterwards.
     pub breaks_invariant: bool,
 }
@@ -25,7 +25,7 @@ pub(super) struct Move {
 #[derive(Clone, Copy)]
 pub(super) struct LastUses {
     pub writer: PointId,
-    pub write: Use,
+    pub write: AccessKind,
     /// Whether the write before that was of the same kind, so that the two may be at one instant.
     pub is_shared: bool,
     /// The newest of the reads since, in [`Timeline::readers`].
@@ -35,9 +35,9 @@ pub(super) struct LastUses {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Reader {
+pub(super) struct PastRead {
     pub point: PointId,
-    pub how: Use,
+    pub how: AccessKind,
     pub next: u32,
 }
 
@@ -50,7 +50,7 @@ pub(super) struct Placed {
 }
 
 /// How things stood before a move.
-struct Mark {
+struct TimelineMark {
     network: NetworkMark,
     changes: usize,
     readers: usize,
@@ -70,7 +70,7 @@ pub(in crate::forward) struct Timeline<'a> {
     pub(super) variables: Vec<LastUses>,
     /// Variables, each with the last uses that it had.
     changes: Vec<(u32, LastUses)>,
-    pub(super) readers: Vec<Reader>,
+    pub(super) readers: Vec<PastRead>,
     pub(super) steps: Vec<Placed>,
     /// The steps that have started and not ended, oldest first.
     pub(super) running: Vec<Placed>,
@@ -78,7 +78,7 @@ pub(in crate::forward) struct Timeline<'a> {
     pub(super) next_timed: usize,
     /// While an invariant is broken, the point that the next happening must coincide with.
     pub(super) tied: Option<PointId>,
-    marks: Vec<Mark>,
+    marks: Vec<TimelineMark>,
     /// No step may end later than this.
     pub(in crate::forward) deadline: Time,
     /// Whether it has refused a move that some schedule might allow.
@@ -96,7 +96,7 @@ impl<'a> Timeline<'a> {
     ) -> Self {
         let unused = LastUses {
             writer: NONE,
-            write: Use::Assign,
+            write: AccessKind::Assign,
             is_shared: false,
             first_reader: NONE,
             read_until: Time::ZERO,
@@ -131,8 +131,8 @@ impl<'a> Timeline<'a> {
     }
 
     /// Adds a move, unless no schedule would be left.
-    pub(super) fn push(&mut self, it: Move) -> bool {
-        self.marks.push(Mark {
+    pub(super) fn push(&mut self, it: TimedMove) -> bool {
+        self.marks.push(TimelineMark {
             network: self.network.mark(),
             changes: self.changes.len(),
             readers: self.readers.len(),
@@ -165,34 +165,39 @@ impl<'a> Timeline<'a> {
 
     pub(super) fn has_end_bounds(&self) -> bool {
         let mut roles = self.temporal.translation.roles.iter();
-        roles.any(|role| matches!(role, Role::End { bounds, .. } if bounds.all().next().is_some()))
+        roles.any(
+            |role| matches!(role, StepRole::End { bounds, .. } if bounds.all().next().is_some()),
+        )
     }
 
-    fn role(&self, action: ActionId) -> &'a Role {
+    fn role(&self, action: ActionId) -> &'a StepRole {
         &self.temporal.translation.roles[self.ground.action(action).operator.index()]
     }
 
-    fn place(&mut self, Move { action, span, breaks_invariant }: Move) -> Result<(), Inconsistent> {
+    fn place(
+        &mut self,
+        TimedMove { action, span, breaks_invariant }: TimedMove,
+    ) -> Result<(), Inconsistent> {
         if breaks_invariant && self.temporal.translation.view != View::Exact {
             return Err(Inconsistent);
         }
         let point = match *self.role(action) {
-            Role::Instant(_) | Role::Start(..) => self.start(action, span)?.start,
-            Role::Whole(..) => {
+            StepRole::Instant(_) | StepRole::Start(..) => self.start(action, span)?.start,
+            StepRole::Whole(..) => {
                 let step = self.start(action, span)?;
                 self.happen(step.end, self.footprints.ends.get(action), step.start)?;
                 step.end
             }
-            Role::End { is_last, .. } => {
+            StepRole::End { is_last, .. } => {
                 self.end(self.footprints.partners[action.index()], span, is_last)?
             }
-            Role::Timed(index) => {
+            StepRole::Timed(index) => {
                 self.next_timed = index + 1;
                 let point =
                     self.network.add_fixed_point(self.temporal.translation.timed[index].time);
                 self.happen(point, self.footprints.starts.get(action), NONE).map(|()| point)?
             }
-            Role::Aside => unreachable!("the relaxed view has no timeline"),
+            StepRole::Aside => unreachable!("the relaxed view has no timeline"),
         };
         if let Some(other) = std::mem::replace(&mut self.tied, breaks_invariant.then_some(point)) {
             self.network.require(other, point, Time::ZERO)?;
@@ -201,7 +206,7 @@ impl<'a> Timeline<'a> {
         Ok(())
     }
 
-    fn start(&mut self, action: ActionId, mut span: Span) -> Result<Placed, Inconsistent> {
+    fn start(&mut self, action: ActionId, mut span: DurationRange) -> Result<Placed, Inconsistent> {
         let has_windows = !self.footprints.windows.get(action).is_empty();
         if has_windows {
             span.longest = span.shortest;
@@ -210,12 +215,12 @@ impl<'a> Timeline<'a> {
         self.happen(start, self.footprints.starts.get(action), NONE)?;
         let role = self.role(action);
         let mut step = Placed { action, start, end: start };
-        if !matches!(role, Role::Instant(_)) {
+        if !matches!(role, StepRole::Instant(_)) {
             step.end = self.network.add_point(None)?;
             self.bound(step, span)?;
         }
         self.steps.push(step);
-        if matches!(role, Role::Start(..)) {
+        if matches!(role, StepRole::Start(..)) {
             let copies = self.running.iter().filter(|it| it.action == action).count();
             if copies == self.most_copies {
                 self.has_refused_copy = true;
@@ -231,7 +236,7 @@ impl<'a> Timeline<'a> {
         Ok(step)
     }
 
-    fn bound(&mut self, step: Placed, span: Span) -> Result<(), Inconsistent> {
+    fn bound(&mut self, step: Placed, span: DurationRange) -> Result<(), Inconsistent> {
         self.network.require(step.start, step.end, span.shortest)?;
         if span.longest == NEVER {
             Ok(())
@@ -240,7 +245,12 @@ impl<'a> Timeline<'a> {
         }
     }
 
-    fn end(&mut self, start: ActionId, span: Span, is_last: bool) -> Result<PointId, Inconsistent> {
+    fn end(
+        &mut self,
+        start: ActionId,
+        span: DurationRange,
+        is_last: bool,
+    ) -> Result<PointId, Inconsistent> {
         let mut copies = (0..self.running.len()).filter(|&it| self.running[it].action == start);
         let place =
             copies.next().filter(|_| copies.next().is_none() == is_last).ok_or(Inconsistent)?;
@@ -282,12 +292,12 @@ impl<'a> Timeline<'a> {
                         (other.how, access.how)
                     };
                     gap = gap.max(write.is_write().then(|| self.gap(how, write)));
-                    is_watched |= other.how == Use::Hold && access.how.is_write();
+                    is_watched |= other.how == AccessKind::Hold && access.how.is_write();
                 }
             }
             gap.map_or(Ok(()), |gap| self.network.require(point, end, gap))?;
             // The invariant was tested after each of its writers in turn, so they keep that order.
-            for &held in later.iter().filter(|it| is_watched && it.how == Use::Hold) {
+            for &held in later.iter().filter(|it| is_watched && it.how == AccessKind::Hold) {
                 self.follow(point, held, own_start)?;
             }
         }
@@ -295,7 +305,7 @@ impl<'a> Timeline<'a> {
     }
 
     #[inline]
-    fn gap(&self, how: Use, write: Use) -> Time {
+    fn gap(&self, how: AccessKind, write: AccessKind) -> Time {
         if how.interferes_with(write) { self.temporal.epsilon } else { Time::ZERO }
     }
 
@@ -334,7 +344,7 @@ impl<'a> Timeline<'a> {
             uses.is_shared = uses.writer != NONE && !how.interferes_with(uses.write);
             (uses.writer, uses.write, uses.read_until) = (point, how, Time::ZERO);
         } else {
-            self.readers.push(Reader { point, how, next: uses.first_reader });
+            self.readers.push(PastRead { point, how, next: uses.first_reader });
             uses.first_reader = self.readers.len() as u32 - 1;
             uses.read_until = uses.read_until.max(self.network.time(point));
         }
@@ -360,8 +370,8 @@ impl<'a> Timeline<'a> {
         };
         let (footprints, role) = (self.footprints, self.role(action));
         match *role {
-            Role::Timed(index) => return Some(self.temporal.translation.timed[index].time),
-            Role::End { .. } => {
+            StepRole::Timed(index) => return Some(self.temporal.translation.timed[index].time),
+            StepRole::End { .. } => {
                 let start = footprints.partners[action.index()];
                 return Some(match self.running.iter().find(|it| it.action == start) {
                     Some(step) => self.network.time(step.end).max(ready),
@@ -383,7 +393,7 @@ impl<'a> Timeline<'a> {
             );
         }
         let end = start + duration;
-        (start != NEVER && end <= self.deadline).then_some(if matches!(role, Role::Start(..)) {
+        (start != NEVER && end <= self.deadline).then_some(if matches!(role, StepRole::Start(..)) {
             start
         } else {
             end

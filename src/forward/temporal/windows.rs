@@ -10,11 +10,11 @@ pub(super) struct Window {
     /// The number of the atom's [`Timetable`].
     pub timetable: u32,
     pub positive: bool,
-    pub tested: Tested,
+    pub tested: WindowKind,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Tested {
+pub(super) enum WindowKind {
     #[default]
     AtStart,
     OverAll,
@@ -60,10 +60,10 @@ pub(super) fn fit(
         let before = start;
         for Window { timetable, positive, tested } in windows.clone() {
             let (offset, length, gap) = match tested {
-                Tested::AtStart => (Time::ZERO, Time::ZERO, epsilon),
-                Tested::OverAll if duration == Time::ZERO => continue,
-                Tested::OverAll => (Time::ZERO, duration, Time::ZERO),
-                Tested::AtEnd => (duration, Time::ZERO, epsilon),
+                WindowKind::AtStart => (Time::ZERO, Time::ZERO, epsilon),
+                WindowKind::OverAll if duration == Time::ZERO => continue,
+                WindowKind::OverAll => (Time::ZERO, duration, Time::ZERO),
+                WindowKind::AtEnd => (duration, Time::ZERO, epsilon),
             };
             match timetables[timetable as usize].earliest(positive, start + offset, length, gap) {
                 NEVER => return NEVER,
@@ -89,12 +89,12 @@ mod tests {
             let window = [Window { timetable: 0, positive: true, tested }];
             fit(window.into_iter(), &timetables, (Time(from), Time(duration)), Time(1))
         };
-        assert_eq!(start(Tested::OverAll, 0, 5), Time(10));
-        assert_eq!(start(Tested::OverAll, 0, 20), Time(20));
-        assert_eq!(start(Tested::OverAll, 0, 21), NEVER);
-        assert_eq!(start(Tested::AtStart, 0, 100), Time(11));
-        assert_eq!(start(Tested::AtStart, 25, 0), Time(26));
-        assert_eq!(start(Tested::AtEnd, 0, 15), Time(6));
-        assert_eq!(start(Tested::AtEnd, 30, 10), NEVER);
+        assert_eq!(start(WindowKind::OverAll, 0, 5), Time(10));
+        assert_eq!(start(WindowKind::OverAll, 0, 20), Time(20));
+        assert_eq!(start(WindowKind::OverAll, 0, 21), NEVER);
+        assert_eq!(start(WindowKind::AtStart, 0, 100), Time(11));
+        assert_eq!(start(WindowKind::AtStart, 25, 0), Time(26));
+        assert_eq!(start(WindowKind::AtEnd, 0, 15), Time(6));
+        assert_eq!(start(WindowKind::AtEnd, 30, 10), NEVER);
     }
 }

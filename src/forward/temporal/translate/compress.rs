@@ -10,7 +10,7 @@ use crate::task::{
 };
 
 /// The effects of an action's start. Its methods give `None` for what they cannot say exactly.
-pub(super) struct Regression<'a> {
+pub(super) struct StartEffects<'a> {
     task: &'a Task,
     operator: &'a Operator,
     /// Those that have no condition and no quantifier.
@@ -36,7 +36,7 @@ pub(super) fn not(condition: Condition) -> Condition {
     Condition::Not(Box::new(condition))
 }
 
-impl<'a> Regression<'a> {
+impl<'a> StartEffects<'a> {
     pub fn new(operator: &'a Operator, task: &'a Task, usage: &Usage) -> Self {
         let (literals, updates, others, predicates, functions, assumptions) = Default::default();
         let mut it = Self {

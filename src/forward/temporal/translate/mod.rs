@@ -20,7 +20,7 @@ use crate::task::{
     Atom, Axiom, Axioms, Comparator, Condition, DurationConstraint, Durative, Effect, Expression,
     GroundAtom, Operator, OperatorId, PredicateId, Task, Term, Time, TimedEffect, Variable,
 };
-use compress::{Regression, may_change, not};
+use compress::{StartEffects, may_change, not};
 use durations::{has_choice, reads_duration, with_chosen_durations};
 use simultaneity::{Circles, Endpoint};
 use usage::for_each_set;
@@ -40,7 +40,7 @@ pub(crate) enum View {
 
 /// What an operator of a translation stands for.
 #[derive(Debug)]
-pub(super) enum Role {
+pub(super) enum StepRole {
     Instant(OperatorId),
     Whole(OperatorId, Bounds),
     Start(OperatorId, Bounds),
@@ -60,7 +60,7 @@ pub(super) struct Translation {
     pub view: View,
     pub task: Task,
     /// By operator of `task`.
-    pub roles: Vec<Role>,
+    pub roles: Vec<StepRole>,
     /// The task's own operators and timed effects, and what they do with each name.
     pub originals: Vec<Operator>,
     pub timed: Vec<TimedEffect>,
@@ -71,12 +71,12 @@ pub(super) struct Translation {
     pub is_complete: bool,
 }
 
-struct Translator<'a> {
+struct ViewBuilder<'a> {
     view: View,
     source: &'a Task,
     usage: Usage,
     task: Task,
-    roles: Vec<Role>,
+    roles: Vec<StepRole>,
     rules: Vec<Axiom>,
     goals: Vec<Condition>,
     /// Effects that every operator is to have, each with its variables.
@@ -114,7 +114,7 @@ pub(super) async fn translate(
         }
         _ => original,
     };
-    let mut translator = Translator::new(source, view);
+    let mut translator = ViewBuilder::new(source, view);
     let circles = matches!(view, View::Exact | View::Relaxed)
         .then(|| [Endpoint::Start, Endpoint::End].map(|endpoint| Circles::find(source, endpoint)));
     for (id, operator) in source.operators.iter().enumerate() {
@@ -133,7 +133,7 @@ pub(super) async fn translate(
     Ok(translator.finish())
 }
 
-impl<'a> Translator<'a> {
+impl<'a> ViewBuilder<'a> {
     fn new(source: &'a Task, view: View) -> Self {
         let (mut usage, mut task) = (Usage::of(source), source.clone());
         if view == View::Exact {
@@ -162,7 +162,7 @@ impl<'a> Translator<'a> {
     fn add(&mut self, id: OperatorId, operator: &Operator, circles: Option<&[Circles; 2]>) {
         if operator.durative.is_none() {
             let parts = (vec![operator.precondition.clone()], vec![operator.effect.clone()]);
-            return self.push(operator, parts, None, Role::Instant(id));
+            return self.push(operator, parts, None, StepRole::Instant(id));
         }
         let is_split = circles.is_some()
             || self.view == View::Overlapping && hosts_others(operator, self.source, &self.usage);
@@ -173,7 +173,7 @@ impl<'a> Translator<'a> {
                     operator,
                     (conditions, vec![effect]),
                     duration.as_ref(),
-                    Role::Whole(id, bounds),
+                    StepRole::Whole(id, bounds),
                 );
             }
             None if self.view == View::Whole => {}
@@ -218,7 +218,7 @@ impl<'a> Translator<'a> {
         like: &Operator,
         (conditions, effects): (Vec<Condition>, Vec<Effect>),
         duration: Option<&Expression>,
-        role: Role,
+        role: StepRole,
     ) {
         let mut operator = Operator {
             name: like.name.clone(),
@@ -272,7 +272,7 @@ impl<'a> Translator<'a> {
                 &Operator::default(),
                 (vec![Condition::Atom(this)], effects),
                 None,
-                Role::Timed(index),
+                StepRole::Timed(index),
             );
         }
         self.goals.extend(next.map(Condition::Atom));
@@ -322,7 +322,8 @@ struct Compressed {
 fn compress(operator: &Operator, task: &Task, usage: &Usage) -> Option<Compressed> {
     let none = Durative::default();
     let durative = operator.durative.as_deref().unwrap_or(&none);
-    let (mut regression, mut bounds) = (Regression::new(operator, task, usage), Bounds::default());
+    let (mut regression, mut bounds) =
+        (StartEffects::new(operator, task, usage), Bounds::default());
     for DurationConstraint { comparator, bound, is_at_end } in &durative.duration {
         bounds.add(
             *comparator,

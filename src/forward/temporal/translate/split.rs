@@ -1,10 +1,10 @@
 //! A durative action as two steps, a start and an end, between which an atom says that it runs.
 
-use super::compress::{Regression, not};
+use super::compress::{StartEffects, not};
 use super::durations::{Bounds, compare, condition_reads_duration, effect_reads_duration};
 use super::renumber::shift_condition;
 use super::simultaneity::Circles;
-use super::{Role, Translator, View, conjuncts};
+use super::{StepRole, View, ViewBuilder, conjuncts};
 use crate::task::{
     Assignment, Atom, Axiom, Comparator, Condition, Durative, Earlier, Effect, Expression,
     FunctionTerm, Operator, OperatorId, Term, Time, Update, VariableId,
@@ -24,7 +24,7 @@ fn terms(variables: impl IntoIterator<Item = VariableId>) -> Vec<Term> {
     variables.into_iter().map(Term::Variable).collect()
 }
 
-impl Translator<'_> {
+impl ViewBuilder<'_> {
     /// `circles` are those of starts and of ends, in a view that lets happenings coincide.
     pub(super) fn split(
         &mut self,
@@ -88,7 +88,7 @@ impl Translator<'_> {
         let overlaps_itself = circles.is_some() && !halves.remembers;
         self.is_complete &= overlaps_itself;
         let Halves { mut start, mut start_effects, mut end, mut end_effects, .. } = halves;
-        let role = |is_last| Role::End {
+        let role = |is_last| StepRole::End {
             start: self.task.operators.len().into(),
             bounds: end_bounds.clone(),
             is_last,
@@ -109,7 +109,12 @@ impl Translator<'_> {
             end.push(not(Condition::Atom(many.clone())));
         }
         end_effects.push(Effect::Delete(running.clone()));
-        self.push(operator, (start, start_effects), fixed, Role::Start(id, start_bounds.clone()));
+        self.push(
+            operator,
+            (start, start_effects),
+            fixed,
+            StepRole::Start(id, start_bounds.clone()),
+        );
         self.push(operator, (end, end_effects), end_duration.as_ref(), last);
         if overlaps_itself {
             self.push(operator, other_end, end_duration.as_ref(), other);
@@ -119,7 +124,7 @@ impl Translator<'_> {
                 operator,
                 (vec![Condition::Atom(many.clone())], vec![Effect::Delete(many)]),
                 None,
-                Role::Aside,
+                StepRole::Aside,
             );
         }
         let mut idle = Condition::Forall(parameters, Box::new(not(Condition::Atom(running))));
@@ -140,7 +145,7 @@ impl Translator<'_> {
         let takes_time = bounds.lower.iter().any(|it| self.usage.is_positive(it));
         let mut at_start = Vec::new();
         for conjunct in conjuncts(&durative.invariant) {
-            let mut regression = Regression::new(operator, self.source, &self.usage);
+            let mut regression = StartEffects::new(operator, self.source, &self.usage);
             if circles.is_none_or(|[starts, _]| !starts.involve(conjunct)) {
                 let before = regression.condition(conjunct);
                 at_start.extend(before.filter(|_| regression.assumptions.is_empty()));
