@@ -141,6 +141,56 @@ fn a_duration_is_chosen_to_give_just_what_is_asked_for() {
 }
 
 #[test]
+fn a_duration_between_two_times_is_rounded_the_way_that_works() {
+    let domain = "(:predicates (unused)) (:functions (charge))
+        (:durative-action charge :parameters () :duration (= ?duration (/ (- 100 (charge)) 3))
+          :condition (at start (unused))
+          :effect (and (at start (not (unused))) (at end (increase (charge) (* 3 ?duration)))))";
+    for (goal, duration) in
+        [("(>= (charge) 100)", 33.333334), ("(and (> (charge) 0) (<= (charge) 100))", 33.333333)]
+    {
+        let found = plan(domain, &format!("(:init (unused) (= (charge) 0)) (:goal {goal})"));
+        assert_eq!(found.cost(), Some(duration));
+    }
+}
+
+#[test]
+fn steps_that_test_what_they_both_increase_keep_epsilon_apart() {
+    let domain = "(:predicates (open) (in ?x)) (:functions (guests))
+        (:durative-action enter :parameters (?x) :duration (= ?duration 1)
+          :condition (and (at start (< (guests) 5)) (over all (open)))
+          :effect (and (at start (increase (guests) 1)) (at end (in ?x))))
+        (:durative-action sneak :parameters (?x) :duration (= ?duration 1)
+          :condition (and (at start (= ?x b)) (over all (open)))
+          :effect (and (at start (increase (guests) 1)) (at end (in ?x))))";
+    let problem = "(:init (= (guests) 0) (at 1 (open)) (at 2 (not (open))) (at 5 (open)))
+        (:goal (and (in a) (in b)))";
+    assert_eq!(plan(&format!("(:constants a b) {domain}"), problem).cost(), Some(6.0));
+}
+
+#[test]
+fn an_invariant_that_never_holds_allows_only_a_step_of_no_time() {
+    let domain = "(:predicates (road) (there) (idle))
+        (:durative-action drive :parameters () :duration (<= ?duration 10)
+          :condition (and (at start (idle)) (over all (road)))
+          :effect (and (at start (not (idle))) (at end (idle)) (at end (there))))";
+    assert_ne!(solve(domain, "(:init (idle)) (:goal (there))").status, Status::Solved);
+}
+
+#[test]
+fn a_duration_too_large_to_schedule_is_no_proof() {
+    let domain = "(:predicates (done) (unused)) (:functions (age))
+        (:durative-action wait :parameters () :duration (= ?duration (age)) :condition (at start (unused))
+          :effect (and (at start (not (unused))) (at end (done))))";
+    assert_eq!(
+        solve(domain, "(:init (unused) (= (age) 5e9)) (:goal (done))").status,
+        Status::Incomplete
+    );
+    let at_most = domain.replace("(= ?duration", "(<= ?duration");
+    plan(&at_most, "(:init (unused) (= (age) 5e9)) (:goal (done))");
+}
+
+#[test]
 fn a_window_that_is_too_short_or_too_early_is_proved_so_without_search() {
     let domain = "(:predicates (there) (open) (shopped))
         (:durative-action walk :parameters () :duration (= ?duration 6) :effect (at end (there)))

@@ -10,6 +10,9 @@ use crate::task::{
     Time, Update,
 };
 
+/// What the goal compares the metric with, in order to mention it.
+pub(super) const BEYOND_ANY_METRIC: f64 = 1.7e308;
+
 /// Whether the metric asks for more than the makespan, so that states must keep count of it.
 pub(super) fn needs_counting(task: &Task) -> bool {
     let mut has_fluents = false;
@@ -45,8 +48,8 @@ pub(super) fn counting(task: &Task) -> Task {
     }
     // It holds of any value, and says which way is better.
     let (comparator, worst) = match metric.is_maximized {
-        true => (Comparator::AtLeast, f64::MIN),
-        false => (Comparator::AtMost, f64::MAX),
+        true => (Comparator::AtLeast, -BEYOND_ANY_METRIC),
+        false => (Comparator::AtMost, BEYOND_ANY_METRIC),
     };
     let mention = Comparison { comparator, left: counted, right: Expression::Number(worst) };
     let goal = std::mem::take(&mut task.goal.precondition);

@@ -5,7 +5,7 @@
 //! the state stands for it, and a state is searched again if a cheaper way turns up.
 
 use super::MeasuredTask;
-use super::measure::Measure;
+use super::measure::{BEYOND_ANY_METRIC, Measure};
 use crate::engine::{Answer, Board, Engine, Limit, Retirement};
 use crate::forward::ForwardSettings;
 use crate::forward::ground::{ForwardTask, GroundStates};
@@ -58,12 +58,11 @@ fn tallies(measure: &Measure, numbers: &GroundNumbers) -> Vec<FluentId> {
         numbers.start.iter().map(|it| measure.is_linear && !it.is_nan()).collect();
     for (_, meaning) in numbers.literals() {
         let read = match meaning {
-            // This is the goal's mention of the metric.
             NumericLiteral::Comparison(it)
                 if numbers
                     .expressions
                     .constant(it.right)
-                    .is_some_and(|it| it.abs() == f64::MAX) =>
+                    .is_some_and(|it| it.abs() == BEYOND_ANY_METRIC) =>
             {
                 continue;
             }

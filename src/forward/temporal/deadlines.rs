@@ -81,6 +81,7 @@ impl Clock<'_> {
     fn duration(&self, action: ActionId) -> (Time, bool) {
         let span = self.footprints.spans[action.index()];
         match self.temporal.is_static[self.ground.action(action).operator.index()] {
+            _ if span.shortest == NEVER => (Time::ZERO, false),
             true if span.shortest == span.longest => (span.shortest, true),
             true if span.shortest > self.temporal.epsilon => (span.shortest, false),
             _ => (Time::ZERO, false),

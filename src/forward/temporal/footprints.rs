@@ -5,7 +5,7 @@
 
 use super::mentions::{AccessKind, Mention, Mentions, Symbol};
 use super::translate::{StepRole, View};
-use super::windows::{Timetable, Window};
+use super::windows::{NEVER, Timetable, Window};
 use super::{DurationRange, TemporalTask};
 use crate::forward::space::Effort;
 use crate::ground::query::{bound, variables_of};
@@ -91,7 +91,11 @@ impl Footprints {
                     (Symbol::Predicate(atom.predicate.0), bound(&atom.args, action.args).collect());
                 Window { timetable: timetables.number(key), positive, tested }
             }));
-            spans.push(temporal.span(ground, number.into(), &ground.start));
+            let mut span = temporal.span(ground, number.into(), &ground.start);
+            if span.shortest == NEVER && !temporal.is_static[action.operator.index()] {
+                span.shortest = Time::ZERO;
+            }
+            spans.push(span);
             effort.spend(30)?;
             match translation.roles[action.operator.index()] {
                 StepRole::Start(..) => {
@@ -112,7 +116,10 @@ impl Footprints {
         timed_writes.sort_unstable();
         let timed_writes =
             timed_writes.iter().map(|(index, it)| (it.variable as usize, (*index, it.how)));
-        let durations = spans.iter().map(|it| it.shortest.to_f64()).filter(|&it| it > 0.0);
+        let durations = spans
+            .iter()
+            .map(|it| it.shortest.to_f64())
+            .filter(|&it| it > 0.0 && it <= Time::LARGEST);
         let mean = durations.clone().sum::<f64>() / durations.count().max(1) as f64;
         Ok(Self {
             variable_count: variables.numbers.len(),
@@ -161,6 +168,15 @@ impl Variables {
             }
             are_writes || first == later
         });
+        // So does a write by a happening that also reads, since every other write disturbs that.
+        for place in 1..self.accesses.len() {
+            let [read, write] = &mut self.accesses[place - 1..=place] else {
+                unreachable!("they are two")
+            };
+            if read.variable == write.variable && read.how == AccessKind::Read {
+                write.how = AccessKind::Assign;
+            }
+        }
         Ok(self.accesses.drain(..))
     }
 

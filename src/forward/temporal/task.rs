@@ -14,7 +14,8 @@ use crate::solution::{CompleteStep, ScheduledStep};
 use crate::task::{Expression, Task, Time};
 use std::sync::{Arc, OnceLock};
 
-/// The least and the greatest duration that a step may have.
+/// The least and the greatest duration that a step may have. One that is too large for a time, or
+/// undefined, is [`NEVER`].
 #[derive(Clone, Copy, Debug)]
 pub(super) struct DurationRange {
     pub shortest: Time,
@@ -74,7 +75,7 @@ impl TemporalTask {
         let longest = bounds.upper.iter().filter_map(time).min().unwrap_or(NEVER).max(Time::ZERO);
         let shortest = match bounds.fixed() {
             Some(_) if bounds.upper.len() == 1 && longest != NEVER => longest,
-            _ => bounds.lower.iter().filter_map(time).max().unwrap_or_default(),
+            _ => bounds.lower.iter().map(|it| time(it).unwrap_or(NEVER)).max().unwrap_or_default(),
         };
         // A step that may take some time does, so that its start and its end are two instants.
         let least = if is_end { Time::ZERO } else { self.epsilon.min(longest) };
@@ -126,6 +127,9 @@ pub(in crate::forward) async fn prepare(
     budget: &Budget,
     meter: &mut WorkMeter,
 ) -> Result<ForwardTask, NoSearch> {
+    if view == View::Overlapping && !View::overlap_may_help(task) {
+        return Err(NoSearch::Unfit(NO_PROOF.into()));
+    }
     let translation = translate(task, view, meter).await?;
     let ground = Arc::new(GroundTask::in_turns(&translation.task, meter).await?);
     match (&ground.goal, translation.is_complete) {

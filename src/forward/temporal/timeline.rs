@@ -228,7 +228,8 @@ impl<'a> Timeline<'a> {
             }
             // Copies end in the order that they began, which is right only if they last as long.
             let is_static = self.temporal.is_static[self.ground.action(action).operator.index()];
-            self.has_guessed |= copies > 0 && !is_static;
+            self.has_guessed |= copies > 0 && (!is_static || self.has_end_bounds());
+            // A step that may be shorter than epsilon is given that much all the same.
             self.has_guessed |=
                 span.shortest <= self.temporal.epsilon && span.shortest != span.longest;
             self.running.push(step);
@@ -237,6 +238,10 @@ impl<'a> Timeline<'a> {
     }
 
     fn bound(&mut self, step: Placed, span: DurationRange) -> Result<(), Inconsistent> {
+        if span.shortest == NEVER {
+            self.has_guessed = true;
+            return Err(Inconsistent);
+        }
         self.network.require(step.start, step.end, span.shortest)?;
         if span.longest == NEVER {
             Ok(())
@@ -318,31 +323,19 @@ impl<'a> Timeline<'a> {
     ) -> Result<(), Inconsistent> {
         let mut uses = self.variables[variable as usize];
         self.changes.push((variable, uses));
-        // Timed effects need no gap from each other, and a step's end only the least from its start.
-        let order = |this: &mut Self, earlier: PointId, gap: Time, is_shared: bool| match earlier {
-            _ if earlier == point
-                || earlier == NONE
-                || this.network.is_fixed(earlier) && this.network.is_fixed(point) =>
-            {
-                Ok(())
-            }
-            _ if earlier == own_start && !is_shared => {
-                this.network.require(earlier, point, gap.min(Time::TICK))
-            }
-            _ => {
-                let required = this.network.require(earlier, point, gap);
-                this.has_guessed |= earlier == own_start && required.is_err();
-                required
-            }
-        };
-        order(self, uses.writer, self.gap(how, uses.write), uses.is_shared)?;
+        let mut is_close =
+            self.order([uses.writer, point], self.gap(how, uses.write), own_start, uses.is_shared)?;
         if how.is_write() {
             while let Some(&reader) = self.readers.get(uses.first_reader as usize) {
-                order(self, reader.point, self.gap(reader.how, how), false)?;
+                is_close |=
+                    self.order([reader.point, point], self.gap(reader.how, how), own_start, false)?;
                 uses.first_reader = reader.next;
             }
             uses.is_shared = uses.writer != NONE && !how.interferes_with(uses.write);
-            (uses.writer, uses.write, uses.read_until) = (point, how, Time::ZERO);
+            // The next write is ordered only against this one, and must keep its distance from both.
+            let write = if is_close { AccessKind::Assign } else { how };
+            self.has_guessed |= write != how;
+            (uses.writer, uses.write, uses.read_until) = (point, write, Time::ZERO);
         } else {
             self.readers.push(PastRead { point, how, next: uses.first_reader });
             uses.first_reader = self.readers.len() as u32 - 1;
@@ -350,6 +343,28 @@ impl<'a> Timeline<'a> {
         }
         self.variables[variable as usize] = uses;
         Ok(())
+    }
+
+    /// Puts one point a gap after another. Timed effects need none from each other, and a step's end
+    /// only the least from its own start. Says whether that has left the two nearer than the gap.
+    fn order(
+        &mut self,
+        [earlier, point]: [PointId; 2],
+        gap: Time,
+        own_start: PointId,
+        is_shared: bool,
+    ) -> Result<bool, Inconsistent> {
+        if earlier == point || earlier == NONE {
+            return Ok(false);
+        } else if earlier == own_start && !is_shared {
+            self.network.require(earlier, point, gap.min(Time::TICK))?;
+        } else if !self.network.is_fixed(earlier) || !self.network.is_fixed(point) {
+            let required = self.network.require(earlier, point, gap);
+            // The gap was for the sake of a write before the step's own start, which may be long past.
+            self.has_guessed |= earlier == own_start && required.is_err();
+            required?;
+        }
+        Ok(self.network.time(point) < self.network.time(earlier) + gap)
     }
 
     /// About when an action would take effect if it came next and could not start before `ready`.

@@ -5,7 +5,7 @@
 
 use super::formula::{ConjunctionId, Part};
 use super::template::Workspace;
-use crate::ground::numbers::{ExpressionId, GroundUpdate, NumericLiteral, Operation};
+use crate::ground::numbers::{ExpressionId, GroundUpdate, Linear, NumericLiteral, Operation};
 use crate::limits::{Abandoned, WorkMeter};
 use crate::task::{Arithmetic, Assignment, Comparator, Update};
 
@@ -53,6 +53,11 @@ impl ActionUpdates {
             let largest = numbers.expressions.intern(Operation::constant(f64::MAX));
             self.require(&[when], Some((Comparator::AtMost, [new, largest])), space, meter)?;
         } else {
+            // Two fluents may feed on each other, and a product of them soon overflows.
+            if Linear::of(&numbers.expressions, value).is_none() {
+                let largest = numbers.expressions.intern(Operation::constant(f64::MAX));
+                self.require(&[when], Some((Comparator::AtMost, [value, largest])), space, meter)?;
+            }
             for read in [value].into_iter().chain(arithmetic.map(|_| old)) {
                 self.require(&[when], Some((Comparator::Equal, [read, read])), space, meter)?;
             }

@@ -4,7 +4,7 @@ use super::context::Context;
 use super::members::{
     Member, Spent, Started, forward_analysis, goal_agenda_share, grounding, once, ready,
 };
-use crate::engine::{NoSearch, Prepared};
+use crate::engine::Prepared;
 use crate::forward::{Configuration, ForwardTask, Rounds, TemporalAnalysis, View, ground_member};
 use crate::planner::Technique;
 
@@ -39,7 +39,10 @@ pub(super) const NUMERIC_MEMBERS: &[Member] = &[
     member!(|it, _| classical(it, Technique::Lookahead), Whole, Lookahead),
     member!(|it, _| classical(it, Technique::Novelty), Whole, Width),
     member!(|it, spent| goal_agenda_share(it, spent).min(100), Whole, GoalAgenda),
-    member!(|it, spent| 100 * u32::from(is_due(it, spent, OVERLAP_AFTER)), overlapping_analysis),
+    member!(|it, spent| 100 * u32::from(is_due(it, spent, OVERLAP_AFTER)), |it, _| analysis(
+        it,
+        Overlapping
+    )),
     member!(|it, _| overlapping(it, Technique::Forward), Overlapping, Alternation),
     member!(|it, _| overlapping(it, Technique::Lookahead), Overlapping, Lookahead),
     member!(|it, _| overlapping(it, Technique::GoalAgenda), Overlapping, GoalAgenda),
@@ -108,13 +111,6 @@ fn cell<'a>(context: &'a Context, view: View) -> &'a Prepared<ForwardTask> {
 fn analysis<'a>(it: &'a Context, view: View) -> Started<'a> {
     let analysis = TemporalAnalysis::new(it.task, view, it.options.gap(), it.budget.clone());
     Ok(Box::new(cell(it, view).by(analysis)))
-}
-
-fn overlapping_analysis<'a>(it: &'a Context, _: usize) -> Started<'a> {
-    match View::overlap_may_help(it.task) {
-        true => analysis(it, Overlapping),
-        false => Err(NoSearch::Unfit("no action has others run inside it".into())),
-    }
 }
 
 fn search<'a>(

@@ -1,5 +1,6 @@
 //! The durations that a step may have, and the choice of one where effects depend on it.
 
+use super::Usage;
 use crate::ground::query::variables_of;
 use crate::task::{
     Arithmetic, Assignment, Comparator, Comparison, Condition, DurationConstraint, Effect,
@@ -7,7 +8,7 @@ use crate::task::{
 };
 
 /// An action is tried with no more durations than this.
-const MOST_CHOICES: usize = 8;
+const MOST_CHOICES: usize = 12;
 
 /// The values to aim at are looked for in no more operators than this.
 const MOST_OPERATORS: usize = 200;
@@ -38,8 +39,8 @@ impl Bounds {
         self.lower.iter().find(|bound| self.upper.contains(bound))
     }
 
-    /// What must hold for there to be a duration of at least `least`.
-    pub(super) fn conditions(&self, least: f64) -> Vec<Condition> {
+    /// What must hold for there to be a duration between two numbers.
+    pub(super) fn conditions(&self, [least, most]: [f64; 2]) -> Vec<Condition> {
         let (mut conditions, least) = (Vec::new(), Expression::Number(least));
         for upper in &self.upper {
             for lower in self.lower.iter().filter(|&it| it != upper).chain([&least]) {
@@ -49,10 +50,9 @@ impl Bounds {
                 }
             }
         }
-        // This holds of any value. It keeps the fluents that the bound reads in the state.
-        let largest = |it: &Expression| {
-            compare(it.clone(), Comparator::AtMost, Expression::Number(Time::LARGEST))
-        };
+        // This also keeps the fluents that the bound reads in the state.
+        let largest =
+            |it: &Expression| compare(it.clone(), Comparator::AtMost, Expression::Number(most));
         conditions.extend(
             self.lower.iter().filter(|it| !matches!(it, Expression::Number(_))).map(largest),
         );
@@ -112,7 +112,10 @@ pub(super) fn with_chosen_durations(operator: &Operator, task: &Task) -> Vec<Ope
             it.for_each_comparison(&mut |it| comparisons.push((it, is_own)))
         });
     }
-    for (Comparison { left, right, .. }, is_own) in comparisons {
+    for (Comparison { comparator, left, right }, is_own) in comparisons {
+        // A strict comparison is met a little to one side of its value, if at all.
+        let is_strict = matches!(comparator, Comparator::Less | Comparator::Greater);
+        let first = choices.len();
         for (side, target) in [(left, right), (right, left)] {
             if mentions_duration(target)
                 || !is_in_scope(target, if is_own { operator.arity } else { 0 })
@@ -131,6 +134,13 @@ pub(super) fn with_chosen_durations(operator: &Operator, task: &Task) -> Vec<Ope
                 }
             });
         }
+        if is_strict {
+            let near = |it: Expression| {
+                [-1.0, 1.0].map(|side| plus(it.clone(), side * Time::DEFAULT_EPSILON.to_f64()))
+            };
+            let beside: Vec<_> = choices.drain(first..).flat_map(near).collect();
+            choices.extend(beside);
+        }
     }
     let mut distinct = Vec::new();
     for choice in choices {
@@ -146,6 +156,32 @@ pub(super) fn with_chosen_durations(operator: &Operator, task: &Task) -> Vec<Ope
         copy
     };
     distinct.into_iter().map(copy).collect()
+}
+
+fn plus(expression: Expression, number: f64) -> Expression {
+    Expression::Binary(Arithmetic::Add, Box::new([expression, Expression::Number(number)]))
+}
+
+/// Whether an action reads a duration that may fall between two times.
+pub(super) fn is_rounded(operator: &Operator, usage: &Usage) -> bool {
+    let mut bounds = operator.durative.iter().flat_map(|it| &it.duration);
+    bounds.any(|it| !usage.is_whole_time(&it.bound)) && reads_duration(operator)
+}
+
+/// Such an action with the time just above its duration, and with that just below. A battery that is
+/// charged for a third of an hour would otherwise never be quite full, or else always overflow.
+pub(super) fn rounded_both_ways(operator: Operator, usage: &Usage) -> Vec<Operator> {
+    if !is_rounded(&operator, usage) {
+        return vec![operator];
+    }
+    let copy = |nudge: f64| {
+        let mut copy = operator.clone();
+        for constraint in copy.durative.iter_mut().flat_map(|it| &mut it.duration) {
+            constraint.bound = plus(constraint.bound.clone(), nudge * Time::TICK.to_f64());
+        }
+        copy
+    };
+    vec![copy(0.499), copy(-0.499)]
 }
 
 fn is_in_scope(expression: &Expression, arity: usize) -> bool {

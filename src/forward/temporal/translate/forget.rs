@@ -5,7 +5,7 @@
 //! effect changes them, and every condition on them is taken to be met.
 
 use super::Usage;
-use super::durations::{condition_reads_duration, has_choice, mentions_duration};
+use super::durations::{condition_reads_duration, has_choice, is_rounded, mentions_duration};
 use super::usage::for_each_function;
 use crate::task::{Axioms, Condition, Effect, Expression, Operator, Task};
 
@@ -22,7 +22,9 @@ pub(super) fn forget_memories(task: &mut Task, usage: &Usage) {
     let mut forgotten = Forgotten { predicates, functions, duration: false };
     let is_unknown = |operator: &Operator| {
         let mut bounds = operator.durative.iter().flat_map(|it| &it.duration);
-        has_choice(operator) || bounds.any(|it| !usage.is_static(&it.bound))
+        has_choice(operator)
+            || is_rounded(operator, usage)
+            || bounds.any(|it| !usage.is_static(&it.bound))
     };
     loop {
         let before = forgotten.count();

@@ -7,6 +7,7 @@
 mod compress;
 mod durations;
 mod forget;
+mod regress;
 mod renumber;
 mod simultaneity;
 mod split;
@@ -18,12 +19,12 @@ pub(super) use usage::{Usage, as_literal, conjuncts};
 use crate::limits::{Abandoned, WorkMeter};
 use crate::task::{
     Atom, Axiom, Axioms, Comparator, Condition, DurationConstraint, Durative, Effect, Expression,
-    GroundAtom, Operator, OperatorId, PredicateId, Task, Term, Time, TimedEffect, Variable,
+    GroundAtom, Operator, OperatorId, PredicateId, Task, Term, TimedEffect, Variable,
 };
-use compress::{StartEffects, may_change, not};
-use durations::{has_choice, reads_duration, with_chosen_durations};
+use compress::{Compressed, compress, hosts_others};
+use durations::{has_choice, is_rounded, reads_duration, rounded_both_ways, with_chosen_durations};
+use regress::not;
 use simultaneity::{Circles, Endpoint};
-use usage::for_each_set;
 
 /// One way to look at a task with time. The first two are for finding plans quickly.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,7 +91,7 @@ struct ViewBuilder<'a> {
 
 impl View {
     /// Whether the task has an action that the overlapping view splits.
-    pub(crate) fn overlap_may_help(task: &Task) -> bool {
+    pub(super) fn overlap_may_help(task: &Task) -> bool {
         let usage = Usage::of(task);
         task.operators
             .iter()
@@ -121,13 +122,20 @@ pub(super) async fn translate(
         let mut size = 0;
         operator.for_each_change(&mut |_| size += 1);
         meter.step(500 + size * (100 + size / 4)).await?;
-        if has_choice(operator) {
-            translator.is_complete = false;
-            for copy in with_chosen_durations(operator, source) {
+        if !has_choice(operator) && !is_rounded(operator, &translator.usage) {
+            translator.add(id.into(), operator, circles.as_ref());
+            continue;
+        }
+        translator.is_complete = false;
+        let chosen = if has_choice(operator) {
+            with_chosen_durations(operator, source)
+        } else {
+            vec![operator.clone()]
+        };
+        for copy in chosen {
+            for copy in rounded_both_ways(copy, &translator.usage) {
                 translator.add(id.into(), &copy, circles.as_ref());
             }
-        } else {
-            translator.add(id.into(), operator, circles.as_ref());
         }
     }
     Ok(translator.finish())
@@ -311,89 +319,4 @@ impl<'a> ViewBuilder<'a> {
             is_complete,
         }
     }
-}
-
-struct Compressed {
-    conditions: Vec<Condition>,
-    effect: Effect,
-    bounds: Bounds,
-}
-
-fn compress(operator: &Operator, task: &Task, usage: &Usage) -> Option<Compressed> {
-    let none = Durative::default();
-    let durative = operator.durative.as_deref().unwrap_or(&none);
-    let (mut regression, mut bounds) =
-        (StartEffects::new(operator, task, usage), Bounds::default());
-    for DurationConstraint { comparator, bound, is_at_end } in &durative.duration {
-        bounds.add(
-            *comparator,
-            &if *is_at_end { regression.expression(bound)? } else { bound.clone() },
-        );
-    }
-    let mut conditions = vec![
-        operator.precondition.clone(),
-        regression.condition(&durative.invariant)?,
-        regression.condition(&durative.end_condition)?,
-    ];
-    let effect = regression.followed_by(&durative.end_effect)?;
-    let least =
-        if may_clash_with_itself(operator, durative, task) { Time::TICK } else { Time::ZERO };
-    conditions.extend(bounds.conditions(least.to_f64()));
-    conditions.append(&mut regression.assumptions);
-    Some(Compressed { conditions, effect, bounds })
-}
-
-/// Whether an action's start and end might interfere, so that they cannot be at one instant.
-fn may_clash_with_itself(operator: &Operator, durative: &Durative, task: &Task) -> bool {
-    let mentions = |condition: &Condition, effect: &Effect, bounds_at_end| {
-        let mut mentions = vec![condition.clone()];
-        let mut read = |it: &Expression| {
-            mentions.push(durations::compare(it.clone(), Comparator::Equal, it.clone()))
-        };
-        durative
-            .duration
-            .iter()
-            .filter(|it| it.is_at_end == bounds_at_end)
-            .for_each(|it| read(&it.bound));
-        effect.for_each_part(&mut |part| match part {
-            Effect::Add(atom) | Effect::Delete(atom) => {
-                mentions.push(Condition::Atom(atom.clone()))
-            }
-            Effect::When(condition, _) => mentions.push(condition.clone()),
-            Effect::Update(it) => {
-                let fluent = Expression::Function(it.fluent.clone());
-                mentions.push(durations::compare(fluent, Comparator::Equal, it.value.clone()));
-            }
-            _ => {}
-        });
-        Condition::And(mentions)
-    };
-    may_change(
-        &operator.effect,
-        &mentions(&durative.end_condition, &durative.end_effect, true),
-        task,
-    ) || may_change(
-        &durative.end_effect,
-        &mentions(&operator.precondition, &operator.effect, false),
-        task,
-    )
-}
-
-/// Whether other steps may have to run while this one does: its start gives something that its end
-/// takes back, or its end needs something that its start does not.
-fn hosts_others(operator: &Operator, task: &Task, usage: &Usage) -> bool {
-    let Some(durative) = &operator.durative else { return false };
-    let mut lends = false;
-    for_each_set(&operator.effect, &mut |given, truth| {
-        let is_needed = usage.is_needed[given.predicate.index()][usize::from(truth)];
-        for_each_set(&durative.end_effect, &mut |taken, to| {
-            lends |= is_needed && taken.predicate == given.predicate && to != truth;
-        });
-    });
-    let earlier = [conjuncts(&operator.precondition), conjuncts(&durative.invariant)].concat();
-    let waits = conjuncts(&durative.end_condition).into_iter().any(|it| {
-        let is_window = as_literal(it).is_some_and(|it| usage.is_window[it.0.predicate.index()]);
-        !earlier.contains(&it) && !usage.is_constant(it, task) && !is_window
-    });
-    lends || waits
 }

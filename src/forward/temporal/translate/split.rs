@@ -1,7 +1,7 @@
 //! A durative action as two steps, a start and an end, between which an atom says that it runs.
 
-use super::compress::{StartEffects, not};
 use super::durations::{Bounds, compare, condition_reads_duration, effect_reads_duration};
+use super::regress::{StartEffects, not};
 use super::renumber::shift_condition;
 use super::simultaneity::Circles;
 use super::{StepRole, View, ViewBuilder, conjuncts};
@@ -44,8 +44,8 @@ impl ViewBuilder<'_> {
             end_effects: Vec::new(),
             remembers: false,
         };
-        halves.start.extend(start_bounds.conditions(0.0));
-        halves.end.extend(end_bounds.conditions(0.0));
+        halves.start.extend(start_bounds.conditions([0.0, f64::MAX]));
+        halves.end.extend(end_bounds.conditions([0.0, f64::MAX]));
         self.test_invariant(operator, &durative, &start_bounds, circles, &mut halves);
         let is_constant = |it: &&Condition| self.usage.is_constant(it, self.source);
         halves
@@ -58,8 +58,12 @@ impl ViewBuilder<'_> {
             .any(condition_reads_duration)
             || effect_reads_duration(&durative.end_effect);
         let mut end_duration = fixed.filter(|_| is_read_later).cloned();
-        let watches =
-            self.view != View::Relaxed && !self.usage.is_constant(&durative.invariant, self.source);
+        // A start that may take no time does not test its invariant, however constant that is.
+        let is_settled = self.usage.is_constant(&durative.invariant, self.source)
+            && (circles.is_none()
+                || self.takes_time(&start_bounds)
+                || conjuncts(&durative.invariant).is_empty());
+        let watches = self.view != View::Relaxed && !is_settled;
         if end_duration.as_ref().is_some_and(|it| !self.usage.is_static(it))
             || watches && condition_reads_duration(&durative.invariant)
             || reads_duration_over_all(&durative.end_effect)
@@ -133,6 +137,10 @@ impl ViewBuilder<'_> {
         self.goals.push(idle);
     }
 
+    fn takes_time(&self, bounds: &Bounds) -> bool {
+        bounds.lower.iter().any(|it| self.usage.is_positive(it))
+    }
+
     /// Lets the start and the end ask for as much of the invariant as is sure to hold there.
     fn test_invariant(
         &self,
@@ -142,7 +150,7 @@ impl ViewBuilder<'_> {
         circles: Option<&[Circles; 2]>,
         halves: &mut Halves,
     ) {
-        let takes_time = bounds.lower.iter().any(|it| self.usage.is_positive(it));
+        let takes_time = self.takes_time(bounds);
         let mut at_start = Vec::new();
         for conjunct in conjuncts(&durative.invariant) {
             let mut regression = StartEffects::new(operator, self.source, &self.usage);

@@ -17,8 +17,9 @@ pub(in crate::forward::temporal) struct Usage {
     pub is_updated: Vec<bool>,
     /// By function: whether it is only ever increased and decreased, and only the goal reads it.
     pub is_tally: Vec<bool>,
-    /// By function: whether each of its starting values is a time above zero.
+    /// By function: whether each of its starting values is above zero, and is a whole time.
     starts_positive: Vec<bool>,
+    starts_whole: Vec<bool>,
     /// By predicate and by function: whether an axiom's body mentions it.
     pub is_beneath_axioms: [Vec<bool>; 2],
 }
@@ -57,6 +58,10 @@ pub(super) fn for_each_function(condition: &Condition, visit: &mut impl FnMut(us
     });
 }
 
+fn is_whole_time(value: f64) -> bool {
+    Time::nearest(value).is_some_and(|it| it.to_f64() == value)
+}
+
 impl Usage {
     pub fn of(task: &Task) -> Self {
         let predicates = task.predicates.len();
@@ -69,6 +74,7 @@ impl Usage {
             is_updated: vec![false; functions],
             is_tally: vec![true; functions],
             starts_positive: vec![true; functions],
+            starts_whole: vec![true; functions],
             is_beneath_axioms: [vec![false; predicates], vec![false; functions]],
         };
         for operator in &task.operators {
@@ -87,6 +93,7 @@ impl Usage {
         }
         for ((function, _), &value) in task.numbers.iter().flat_map(|it| &it.values) {
             it.starts_positive[function.index()] &= value >= Time::TICK.to_f64();
+            it.starts_whole[function.index()] &= is_whole_time(value);
         }
         for timed in &task.timed {
             for_each_set(&timed.effect, &mut |atom, _| it.is_timed[atom.predicate.index()] = true);
@@ -154,6 +161,17 @@ impl Usage {
             }
             Expression::Binary(Arithmetic::Add, sides) => {
                 sides.iter().all(|it| self.is_positive(it))
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether an expression is sure to need no rounding to be a time.
+    pub fn is_whole_time(&self, expression: &Expression) -> bool {
+        match expression {
+            Expression::Number(number) => is_whole_time(*number),
+            Expression::Function(term) => {
+                self.is_static(expression) && self.starts_whole[term.function.index()]
             }
             _ => false,
         }

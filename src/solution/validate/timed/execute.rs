@@ -205,6 +205,11 @@ impl<'a> Executor<'a> {
         let duration = self.timings[step].duration;
         let tolerance = self.epsilon.clamp(TOLERANCES[0], TOLERANCES[1]);
         for (constraint, amount) in &snap.bounds {
+            // A vast upper bound is a usual way to say that there is none.
+            if constraint.comparator == Comparator::AtMost && self.state.is_beyond_any_time(amount)
+            {
+                continue;
+            }
             let bound = self.state.duration_bound(step, amount, now)?;
             let is_too_long =
                 constraint.comparator != Comparator::AtLeast && duration - bound >= tolerance;

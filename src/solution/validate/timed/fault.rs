@@ -85,6 +85,10 @@ impl Situation<'_> {
         Invalid { condition: Some(fluent), ..self.snaps.cannot(moment, now, &why) }
     }
 
+    pub fn is_beyond_any_time(&self, bound: &Amount) -> bool {
+        bound.value(&self.values(), 0.0).is_some_and(|value| value > Time::LARGEST)
+    }
+
     /// The value of a bound on a step's duration.
     pub fn duration_bound(&self, step: usize, bound: &Amount, now: Time) -> Result<Time, Invalid> {
         let value = bound.value(&self.values(), 0.0);
