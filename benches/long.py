@@ -78,7 +78,10 @@ def shards(folder: Path) -> list[list[str]]:
     task = pigeons(folder, 9)
     plans = [solve(f"{task} --shard {index}/7").stats["generated"] for index in range(1, 8)]
     return [
-        ["Plans made by seven shards of pigeons 9, over one run's", f"{sum(plans) / solve(task).stats['generated']:.4f}"],
+        [
+            "Plans made by seven shards of pigeons 9, over one run's",
+            f"{sum(plans) / solve(task).stats['generated']:.4f}",
+        ],
         ["The largest of those shards, over their mean", f"{max(plans) / mean(plans):.3f}"],
     ]
 
@@ -95,9 +98,15 @@ def checkpoints(folder: Path) -> list[list[str]]:
     mebibytes = f"{file.stat().st_size / 2**20:.0f} MiB"
     again = solve(f"{options} --checkpoint {file}")
     return [
-        [f"Time with a checkpoint every {every} over time without, under {limit}", f"{saved.seconds / plain.seconds:.3f}"],
+        [
+            f"Time with a checkpoint every {every} over time without, under {limit}",
+            f"{saved.seconds / plain.seconds:.3f}",
+        ],
         ["The same in CPU time", f"{saved.cpu_seconds / plain.cpu_seconds:.3f}"],
-        ["That run's time and peak memory", f"{saved.seconds:.0f} s, {saved.stats['peak_memory_bytes'] / 2**20:.0f} MiB"],
+        [
+            "That run's time and peak memory",
+            f"{saved.seconds:.0f} s, {saved.stats['peak_memory_bytes'] / 2**20:.0f} MiB",
+        ],
         ["Its file, and the time to take that up and save it again", f"{mebibytes}, {again.seconds:.1f} s"],
     ]
 

@@ -20,8 +20,9 @@ const SURPRISE: f64 = 4.0;
 /// While work goes on, the estimate stays below this.
 const MOST_DONE: f64 = 0.99;
 
-/// Probes take this long at a time, after a pause that is a part of the time so far.
+/// Probes take this long at a time, and the pause after them is this many times what they took.
 const PROBING: Duration = Duration::from_micros(500);
+const PAUSE_A_PROBING: u32 = 400;
 const SHORTEST_PAUSE: Duration = Duration::from_millis(200);
 
 /// What is known of the thresholds so far. A checkpoint keeps it.
@@ -106,9 +107,11 @@ impl<S: Space> Forecast<S> {
             return self.progress.set_estimates(Some(done / work), Some(work * growth / rate));
         }
         if now >= self.probe_at {
-            self.probe_at = now + SHORTEST_PAUSE.max((now - self.began.0) / 20);
             self.prober = self.prober.take().or_else(new_space);
             self.probe_until(now + PROBING);
+            // Where nodes are slow, one probe takes longer than was meant for all.
+            let pause = (PAUSE_A_PROBING * now.elapsed()).max((now - self.began.0) / 20);
+            self.probe_at = now + pause.max(SHORTEST_PAUSE);
         }
         // Best-first search does not go through the lower ranks again, but the probes do.
         let done = if totals.statistics.iterations <= 1 { generated as f64 } else { done };
