@@ -70,7 +70,7 @@ enum Command {
     /// Say whether the results of a search's shards give a plan or a proof, or which are missing
     Join(join::JoinArgs),
     /// Run a matrix of tasks and strategies, or the paper's experiments
-    Bench(bench::BenchArgs),
+    Bench(Box<bench::BenchArgs>),
     /// Show where the time and the plans of a search go, strategy by strategy
     Profile(Box<profile::ProfileArgs>),
     /// Make seeded problems of any size
