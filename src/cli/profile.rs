@@ -117,6 +117,12 @@ pub(super) fn run(args: &ProfileArgs, started: Instant) -> Result<Exit, CommandE
                 })?;
             }
         }
+        // Sampling may reach a limit, which must not cost the rest of the page. A stream cannot
+        // take the page twice.
+        let is_replaceable = |it: &&Path| !it.starts_with("/dev") && (it.is_file() || !it.exists());
+        if let Some(file) = args.html.as_deref().filter(is_replaceable) {
+            output::write_file(file, profiles.page(&title, None))?;
+        }
         if args.flamegraph.is_some() || args.html.is_some() {
             let graph = sample(&searches, args.duration)?;
             let page = |file| output::write_file(file, profiles.page(&title, graph.icicle()));

@@ -32,7 +32,8 @@ impl ProfileSet {
         document.extend(anatomies.iter().map(icicle));
         document.extend(shape_tables(&anatomies).into_iter().chain([charts(&anatomies)]));
         document.extend(waste_tables(&anatomies));
-        let no_flames = "No flame graph: no sample was taken. Give a longer --duration.";
+        let no_flames =
+            "No flame graph: a limit came first, or --duration was too short for a sample.";
         let flames = flames.map_or(Block::Paragraph(no_flames.into()), Block::Icicle);
         document.extend([Block::Heading("Time".into()), flames].into_iter().chain(time));
         document.html()
