@@ -1,9 +1,10 @@
-//! Moves steps that were laid end to end into earlier gaps, past steps that they interfere with.
+//! Moves steps into earlier gaps, past steps that they interfere with.
 //!
 //! Deordering alone keeps two users of one machine in their order, even if the first has long to
 //! wait and the second is ready. Here the steps are placed one by one, each at the earliest time at
 //! which it finds what it needs, takes nothing from those placed before, and leaves the final state
-//! as it was in the sequence. After all the others is always such a time, unless a deadline passes.
+//! that it would leave if it came last. Coming last always works for the steps of a sequence,
+//! unless a deadline passes.
 
 use super::access::{Access, Accesses, Write};
 use super::sequence::Chronicle;
@@ -85,6 +86,7 @@ impl Use<'_> {
 }
 
 /// The uses of one quantity that have been placed, by time.
+#[derive(Clone)]
 struct Calendar<'r> {
     initial: Value,
     uses: Vec<Use<'r>>,
@@ -95,8 +97,6 @@ struct Calendar<'r> {
 struct Booking<'r> {
     calendar: usize,
     uses: Vec<Use<'r>>,
-    /// The value in the sequence after the step.
-    leaves: Value,
 }
 
 impl<'r> Calendar<'r> {
@@ -117,8 +117,11 @@ impl<'r> Calendar<'r> {
                 near.take_while(|it| it.time < time + epsilon).filter_map(|it| it.access);
             near.all(|other| access.commutes_with(&other))
         };
-        let last = self.last_value(booking, start, work);
-        last.is_some_and(|it| self.is_timed || it == booking.leaves)
+        let last = self.before(self.uses.len());
+        let if_last = booking.uses.iter().try_fold(last, |standing, own| own.apply(standing));
+        let if_last = if_last.filter(|_| !self.is_timed);
+        self.last_value(booking, start, work)
+            .is_some_and(|it| if_last.is_none_or(|due| due.value == it))
             && booking.uses.iter().all(is_clear)
     }
 
@@ -149,12 +152,12 @@ impl<'r> Calendar<'r> {
         leads.filter_map(next).min()
     }
 
-    fn book(&mut self, uses: Vec<Use<'r>>, start: Time) {
+    fn book(&mut self, uses: &[Use<'r>], start: Time) {
         let mut changed = self.uses.len()..0;
         for own in uses {
             let index = self.index(start + own.time, own.role);
             changed = changed.start.min(index)..index + 1;
-            self.uses.insert(index, Use { time: start + own.time, ..own });
+            self.uses.insert(index, Use { time: start + own.time, ..own.clone() });
         }
         for index in changed.start..self.uses.len() {
             let before = self.before(index);
@@ -167,30 +170,52 @@ impl<'r> Calendar<'r> {
     }
 }
 
-/// The steps at their new times. `None` if some overlap as they are given, or one finds no place.
+/// The steps at new times, if those end before `makespan`.
 pub(super) fn advance(
     chronicle: &Chronicle,
     evaluator: &Evaluator,
     accesses: &Accesses,
     epsilon: Time,
+    makespan: Time,
 ) -> Result<Option<Vec<ScheduledStep>>, Stop> {
-    let mut in_turn: Vec<_> = (0..chronicle.steps.len()).collect();
-    in_turn.sort_unstable_by_key(|&step| chronicle.spans[step][0]);
-    let overlaps = |pair: &[usize]| chronicle.spans[pair[0]][1] > chronicle.spans[pair[1]][0];
-    if in_turn.windows(2).any(overlaps) || !accesses.watches.is_empty() {
+    if !accesses.watches.is_empty() {
         return Ok(None);
     }
-    let budget = evaluator.poller.budget();
-    budget.room_for(4 * size_of::<Use>() * (accesses.all.len() + 2 * accesses.holds.len()))?;
+    let (budget, steps) = (evaluator.poller.budget(), chronicle.steps);
+    budget.room_for(6 * size_of::<Use>() * (accesses.all.len() + 2 * accesses.holds.len()))?;
     let mut poller = Poller::new(budget);
-    let (mut calendars, mut bookings) = bookings(chronicle, evaluator, accesses, &mut poller)?;
-    let (mut steps, mut work) = (chronicle.steps.to_vec(), 0);
+    let (calendars, bookings) = bookings(chronicle, evaluator, accesses, &mut poller)?;
+    let Some(starts) = place(calendars, &bookings, &in_turn(chronicle), epsilon, &mut poller)?
+    else {
+        return Ok(None);
+    };
+    let end = starts.iter().zip(steps).map(|(&start, step)| start + step.duration).max();
+    let moved = |(step, start): (&ScheduledStep, Time)| ScheduledStep { start, ..step.clone() };
+    Ok(end.filter(|&end| end < makespan).map(|_| steps.iter().zip(starts).map(moved).collect()))
+}
+
+/// The steps by their given starts.
+fn in_turn(chronicle: &Chronicle) -> Vec<usize> {
+    let mut steps = Vec::from_iter(0..chronicle.steps.len());
+    steps.sort_unstable_by_key(|&step| chronicle.spans[step][0]);
+    steps
+}
+
+/// The start of each step, or `None` if one finds no place.
+fn place<'r>(
+    mut calendars: Vec<Calendar<'r>>,
+    bookings: &[Vec<Booking<'r>>],
+    in_turn: &[usize],
+    epsilon: Time,
+    poller: &mut Poller,
+) -> Result<Option<Vec<Time>>, Stop> {
+    let (mut starts, mut work) = (vec![Time::ZERO; bookings.len()], 0);
     for (turn, &step) in in_turn.iter().enumerate() {
-        let mut own = std::mem::take(&mut bookings[step]);
+        let mut own: Vec<_> = bookings[step].iter().collect();
         // What few steps use rules out the most times.
         own.sort_by_key(|booking| calendars[booking.calendar].uses.len());
         let furthest = FURTHEST_BACK[usize::from(work > WORK + turn * WORK_PER_STEP)];
-        let floor = |booking: &Booking| {
+        let floor = |booking: &&Booking| {
             let uses = &calendars[booking.calendar].uses;
             Some(uses[uses.len().checked_sub(furthest)?].time)
         };
@@ -206,10 +231,10 @@ pub(super) fn advance(
             }
         }
         poller.tick()?;
-        own.into_iter().for_each(|booking| calendars[booking.calendar].book(booking.uses, start));
-        steps[step].start = start;
+        own.into_iter().for_each(|it| calendars[it.calendar].book(&it.uses, start));
+        starts[step] = start;
     }
-    Ok(Some(steps))
+    Ok(Some(starts))
 }
 
 /// A calendar with the timed effects for each quantity that can be in the way, and by step what
@@ -265,8 +290,7 @@ fn bookings<'r>(
             Calendar { initial: value(quantity, 0), uses: Vec::new(), is_timed: false };
         let mut add = |step: usize, own: Use<'r>| {
             if bookings[step].last().is_none_or(|it| it.calendar != index) {
-                let leaves = value(quantity, chronicle.spans[step][1] + 1);
-                bookings[step].push(Booking { calendar: index, uses: Vec::new(), leaves });
+                bookings[step].push(Booking { calendar: index, uses: Vec::new() });
             }
             let uses = &mut bookings[step].last_mut().expect("it was just added").uses;
             uses.insert(uses.partition_point(|it| (it.time, it.role) <= (own.time, own.role)), own);
@@ -281,7 +305,7 @@ fn bookings<'r>(
             own.sets = access.write.filter(|_| own.adds.is_none()).and(value(quantity, place + 1));
             let Moment::Step(at) = chronicle.moments[place] else {
                 calendar.is_timed = true;
-                calendar.book(vec![own], Time::ZERO);
+                calendar.book(&[own], Time::ZERO);
                 continue;
             };
             // What an assignment gives may depend on the old value, as with `scale-up`.

@@ -13,7 +13,7 @@ use std::mem::replace;
 
 /// All runs together may follow about this many arcs, and each some more in any case. A run that is
 /// cut short leaves arcs that are implied, which do no harm.
-const MOST_WORK: usize = 1 << 24;
+const MOST_WORK: usize = 1 << 23;
 const LEAST_WORK: usize = 256;
 
 /// A way to reach a node. Of two with the same play, one that needs no arc in question is tried
@@ -40,6 +40,8 @@ struct Reducer<'r> {
     /// By node, the place of its component: without deadlines, and under the arcs with no play.
     ranks: Vec<usize>,
     tight_ranks: Vec<usize>,
+    /// By node, the earliest time of any that it leads to without passing the origin.
+    horizons: Vec<Time>,
     /// By node, the longest path to the origin.
     to_origin: Vec<Option<Time>>,
     /// By node, the last run that has settled it, and the last that had an arc to it in question.
@@ -62,11 +64,20 @@ pub(super) fn find(
     poller: &mut Poller,
 ) -> Result<(), Stop> {
     let to_origin = graph.reversed().longest_paths(|node| -earliest[node], poller)?;
+    let (components, ranks) = graph.components(|lag| lag.to != ORIGIN);
+    let mut horizons = earliest.to_vec();
+    for component in components.iter().rev() {
+        let heads = component.iter().flat_map(|&node| graph.leaving(node)).map(|arc| arc.1.to);
+        let nodes = heads.filter(|&node| node != ORIGIN).chain(component.iter().copied());
+        let horizon = nodes.map(|node| horizons[node]).min().unwrap_or_default();
+        component.iter().for_each(|&node| horizons[node] = horizon);
+    }
     let mut reducer = Reducer {
         graph,
         earliest,
         is_implied,
-        ranks: graph.components(|lag| lag.to != ORIGIN).1,
+        ranks,
+        horizons,
         tight_ranks: graph.components(|lag| play(lag, earliest) == Time::ZERO).1,
         to_origin: to_origin.expect("the network has a schedule"),
         settled_in: vec![0; graph.nodes()],
@@ -116,9 +127,12 @@ impl Reducer<'_> {
             Reverse(Detour { play: play(lag, self.earliest), direct, node: lag.to })
         };
         let mut heap: BinaryHeap<_> = self.arcs(source).map(first).collect();
-        let (mut most, mut last, mut undecided, mut work) = (Time::ZERO, 0, 0, heap.len());
+        // The greatest play, time and rank among the arcs in question and their heads.
+        let (mut most, mut latest, mut last) = (Time::ZERO, Time::ZERO, 0);
+        let (mut undecided, mut work) = (0, heap.len());
         for Reverse(Detour { play, node, .. }) in heap.iter().filter(|it| it.0.direct.is_some()) {
             (most, last) = (most.max(*play), last.max(self.ranks[*node]));
+            latest = latest.max(self.earliest[*node]);
             undecided += usize::from(replace(&mut self.wanted_in[*node], self.run) != self.run);
         }
         self.settled_in[source] = self.run;
@@ -136,8 +150,9 @@ impl Reducer<'_> {
             for (_, lag) in self.arcs(way.node).take(allowed.saturating_sub(work)) {
                 work += 1;
                 let (play, node) = (way.play + play(lag, self.earliest), lag.to);
-                // Only by way of the origin does a path lead back to a lower rank.
-                let can_help = self.ranks[node] <= last || play + self.room(node) <= most;
+                // Only by way of the origin does a path lead back from beyond them.
+                let is_near = self.ranks[node] <= last && self.horizons[node] <= latest;
+                let can_help = is_near || play + self.room(node) <= most;
                 if can_help && play <= most && self.settled_in[node] != self.run {
                     heap.push(Reverse(Detour { play, direct: None, node }));
                 }

@@ -33,7 +33,7 @@ use sequence::Chronicle;
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Reordering {
     Never,
-    /// If they are given end to end, and the plan gets shorter.
+    /// If the plan gets shorter.
     ToShorten,
 }
 
@@ -80,10 +80,10 @@ fn network(
     invariant::protect(&mut evaluator, &mut accesses, &mut draft)?;
     let Some(earliest) = draft.earliest()? else { return Ok(None) };
 
-    // Timed effects can leave the moved steps a final state that misses the goal.
+    // Where steps must overlap or there are timed effects, the moved steps may miss the goal.
+    let makespan = earliest.iter().copied().max().unwrap_or_default();
     if reordering == Reordering::ToShorten
-        && let Some(moved) = advance::advance(&chronicle, &evaluator, &accesses, epsilon)?
-        && moved.iter().map(|it| it.start + it.duration).max() < earliest[1..].iter().copied().max()
+        && let Some(moved) = advance::advance(&chronicle, &evaluator, &accesses, epsilon, makespan)?
         && let Some(shorter @ (_, true)) =
             network(task, &moved, epsilon, Reordering::Never, budget)?
     {

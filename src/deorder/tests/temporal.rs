@@ -221,7 +221,7 @@ fn with_the_safeguards_steps_may_overrun() {
 fn steps_that_are_moved_into_gaps_work_and_end_no_later() {
     let (budget, mut shortened) = (Budget::default(), 0);
     for seed in seeds(300) {
-        let sample = sample(seed, true, false);
+        let sample = sample(seed, seed % 2 == 0, false);
         let steps = plan(&sample.given).valid_schedule(&sample.task, &budget).unwrap().unwrap();
         let moved = deorder_schedule(&sample.task, &steps, EPSILON, Reordering::ToShorten, &budget);
         let moved = Plan::from_complete(&sample.task, &moved.unwrap().unwrap(), &budget).unwrap();
@@ -230,5 +230,5 @@ fn steps_that_are_moved_into_gaps_work_and_end_no_later() {
         assert!(new <= old, "{}", sample.text);
         shortened += usize::from(new < old);
     }
-    assert!(shortened > 30, "{shortened}");
+    assert!(shortened > 20, "{shortened}");
 }

@@ -6,6 +6,9 @@ use super::sorted::with_key;
 use crate::solution::{Needed, Plan, Point, Produced, TimePoint, Timing};
 use crate::task::Time;
 
+/// A longer plan is read a stretch of time at once, so its rows go by their starts.
+const MOST_STEPS_IN_CHAINS: usize = 150;
+
 pub(super) struct Bar {
     pub start: f64,
     pub end: f64,
@@ -88,7 +91,13 @@ impl<'a> Chart<'a> {
             let reasons: Vec<_> = forced.iter().map(|it| plan.reason(it)).collect();
             hold(TimePoint::end(first), TimePoint::start(second), false, reasons.join("\n"));
         }
-        Self { plan, lanes: plan.in_lanes(lanes), bars: bars(plan), ties, marks }
+        let lanes = match lanes {
+            None if plan.steps.len() <= MOST_STEPS_IN_CHAINS => {
+                vec![Lane { name: None, steps: in_chains(plan.steps.len(), &ties) }]
+            }
+            _ => plan.in_lanes(lanes),
+        };
+        Self { plan, lanes, bars: bars(plan), ties, marks }
     }
 
     pub fn is_timed(&self) -> bool {
@@ -157,6 +166,26 @@ fn provisions(plan: &Plan) -> Vec<Tie> {
         is_same
     });
     ties
+}
+
+/// The steps, each right after one that it waits for wherever that can be. It keeps arrows short.
+fn in_chains(steps: usize, ties: &[Tie]) -> Vec<usize> {
+    let (mut waiting, mut followers) = (vec![0; steps], vec![Vec::new(); steps]);
+    for tie in ties.iter().filter(|it| it.kind != TieKind::Implied && it.from.step < it.to.step) {
+        waiting[tie.to.step] += 1;
+        followers[tie.from.step].push(tie.to.step);
+    }
+    let mut ready: Vec<_> = (0..steps).rev().filter(|&step| waiting[step] == 0).collect();
+    let mut rows = Vec::with_capacity(steps);
+    while let Some(step) = ready.pop() {
+        rows.push(step);
+        followers[step].sort_unstable();
+        for &next in followers[step].iter().rev() {
+            waiting[next] -= 1;
+            ready.extend((waiting[next] == 0).then_some(next));
+        }
+    }
+    rows
 }
 
 fn bars(plan: &Plan) -> Vec<Bar> {

@@ -5,6 +5,7 @@ const [FEW, VERY_FEW] = [150, 30];
 const MOST = 200;
 
 const byId = (id) => document.getElementById(id);
+const collator = new Intl.Collator("en", { numeric: true });
 const plan = JSON.parse(byId("plan").textContent);
 const steps = plan.steps.map(([id, text, start, end, slack, account, sources], index) =>
   ({ index, id, text, start, end, slack, account, sources, ties: [], marks: [] }));
@@ -15,6 +16,7 @@ for (const [first, fromEnd, second, toEnd, kind, label] of plan.ties) {
 }
 for (const [step, time, isDeadline, label] of plan.marks) steps[step].marks.push({ time, isDeadline, label });
 for (const [name, members] of plan.lanes) for (const step of members) steps[step].lane = name;
+plan.goals.sort(([a], [b]) => collator.compare(a, b));
 const most = (items, measure) => items.reduce((best, item) => Math.max(best, measure(item)), 0);
 const makespan = most(steps, (step) => step.end) || 1;
 const extent = Math.max(makespan, most(plan.marks, ([, time]) => (time <= 1.5 * makespan ? time : 0)));
@@ -56,7 +58,8 @@ function matcher() {
 // Works out the rows from the search, the chain that is followed, and the groups.
 function arrange() {
   const matches = matcher();
-  const shown = steps.filter((step) => (!chain || chain.members.has(step)) && matches(`${step.id} ${step.text}`));
+  const listed = plan.lanes.length > 0 || groupings[byId("group").value] ? steps : plan.order.map((index) => steps[index]);
+  const shown = listed.filter((step) => (!chain || chain.members.has(step)) && matches(`${step.id} ${step.text}`));
   const nameOf = groupings[byId("group").value];
   const members = new Map(byId("group").value === "lane" ? plan.lanes.map(([name]) => [name, []]) : []);
   for (const step of nameOf ? shown : []) {
@@ -222,7 +225,9 @@ function draw() {
 
   const isLit = (tie) => tie.from === chosen || tie.to === chosen;
   const showsAll = rows.length <= VERY_FEW;
-  const isShown = (tie) => tie.from.row >= 0 && tie.to.row >= 0 && (showsAll || tie.kind !== "implied" || isLit(tie));
+  const isNear = (step) => step.row >= first - 1 && step.row <= first + visible.length;
+  const isPlain = (tie) => isNear(tie.from) && isNear(tie.to) && (showsAll || tie.kind !== "implied");
+  const isShown = (tie) => tie.from.row >= 0 && tie.to.row >= 0 && (isPlain(tie) || isLit(tie));
   for (const tie of new Set(inView.flatMap((step) => step.ties.filter(isShown).slice(0, MOST)))) {
     const [start, end, down] = [side(tie.from, tie.fromEnd), side(tie.to, tie.toEnd), Math.sign(tie.to.row - tie.from.row)];
     const [top, bottom] = [tie.from, tie.to].map((it) => Math.max(-2 * ROW, Math.min(height + 2 * ROW, y(it))));
@@ -241,7 +246,8 @@ function draw() {
   pen.clearRect(0, 0, overview.width, overview.height);
   pen.fillStyle = "#ffe28a";
   const share = overview.height / Math.max(1, rows.length);
-  pen.fillRect((from / extent) * overview.width - 3, first * share - 3, ((to - from) / extent) * overview.width + 6, visible.length * share + 6);
+  if (to - from < extent) pen.fillRect((from / extent) * overview.width - 2, 0, ((to - from) / extent) * overview.width + 4, overview.height);
+  else if (visible.length < rows.length) pen.fillRect(0, first * share - 2, overview.width, visible.length * share + 4);
   pen.drawImage(thumbnail, 0, 0);
 }
 

@@ -96,7 +96,7 @@ impl Chart<'_> {
         let path = plan.critical_path(&accounts.restrictions);
         write!(
             f,
-            "{{\"timed\":{},\"steps\":{},\n\"ties\":{},\n\"marks\":{},\"lanes\":{},\n\"goals\":{},\"path\":{}}}",
+            "{{\"timed\":{},\"steps\":{},\n\"ties\":{},\n\"marks\":{},\"lanes\":{},\n\"goals\":{},\"path\":{},\"order\":{}}}",
             self.is_timed(),
             array(steps),
             array(ties),
@@ -104,6 +104,7 @@ impl Chart<'_> {
             array(lanes),
             array(goals),
             array(path.iter().map(|it| it.0)),
+            array(self.lanes.iter().flat_map(|lane| &lane.steps)),
         )
     }
 }
