@@ -22,6 +22,8 @@ mod process;
 mod random;
 mod reading;
 mod rendering;
+#[cfg(feature = "cli")]
+mod schedules;
 #[cfg(all(unix, feature = "cli"))]
 mod system;
 mod timed_plans;
