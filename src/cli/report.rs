@@ -10,7 +10,7 @@ use crate::limits::{Budget, Cancel, Stop, peak_resident_bytes};
 use crate::planner::Outcome;
 use crate::search::long::Shard;
 use crate::solution::{
-    FORMAT_VERSION, Form, Invalid, JsonPlan, Lanes, Picture, Plan, serialize_cost,
+    FORMAT_VERSION, Invalid, JsonPlan, Lanes, Picture, PictureForm, Plan, serialize_cost,
 };
 use indicatif::{HumanBytes, HumanCount};
 use serde::{Serialize, Serializer};
@@ -47,7 +47,7 @@ pub(super) struct FormatArgs {
 
     /// How svg and html show the plan [default: cards up to 50 steps, if there is no time]
     #[arg(long, value_enum, ignore_case = true)]
-    layout: Option<Form>,
+    layout: Option<PictureForm>,
 }
 
 impl FormatArgs {
@@ -73,8 +73,9 @@ impl FormatArgs {
 
     /// The same for a plan that needs rows.
     pub fn warning_without_cards(self) -> Option<&'static str> {
-        (self.layout == Some(Form::Cards) && matches!(self.format, Format::Svg | Format::Html))
-            .then_some("--layout cards has no effect here: cards have no place for times or lanes")
+        (self.layout == Some(PictureForm::Cards)
+            && matches!(self.format, Format::Svg | Format::Html))
+        .then_some("--layout cards has no effect here: cards have no place for times or lanes")
     }
 
     /// What `validate` says of a plan that was given. It goes to standard error if standard output

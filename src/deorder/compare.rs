@@ -1,7 +1,7 @@
 //! Evaluates what has numbers or time in it: expressions, comparisons, updates, and conditions
 //! that are tested before the effect that they guard.
 
-use super::numeric::{Calculation, CourseId, Reading, Requirement};
+use super::numeric::{Calculation, CourseId, FluentReading, Requirement};
 use super::occurrence::lasts;
 use super::support::Evaluator;
 use super::truth::{Premise, Since, Truth};
@@ -99,7 +99,7 @@ impl Evaluator<'_> {
         let step = self.time;
         for (fluent, assignment, calculation) in fired {
             calculation.for_each_fluent(&mut |id| {
-                self.readings.push(Reading { step, requirement: Requirement::Unchanged(id) });
+                self.readings.push(FluentReading { step, requirement: Requirement::Unchanged(id) });
             });
             if let Some(value) = calculation.value(&self.courses, step) {
                 self.courses.all[fluent].update(step, assignment, value);

@@ -6,7 +6,7 @@
 
 use super::clause::{Clauses, EffectClause};
 use super::history::AtomValue;
-use super::numeric::Reading;
+use super::numeric::FluentReading;
 use super::support::Evaluator;
 use super::truth::{Premise, Since, Truth};
 use super::writers::StepEffect;
@@ -138,7 +138,7 @@ impl<'a> Linker<'_, 'a> {
                 Premise::Numbers(index) => {
                     let requirement = self.evaluator.requirements[index].take();
                     let reading =
-                        requirement.map(|requirement| Reading { step: time, requirement });
+                        requirement.map(|requirement| FluentReading { step: time, requirement });
                     self.evaluator.readings.extend(reading);
                 }
                 // An effect that can never fire is no threat, and nobody asks why.

@@ -16,7 +16,7 @@ use std::cell::OnceCell;
 
 /// One part of the state.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Quantity {
+pub(super) enum StatePart {
     Atom(AtomId),
     Fluent(CourseId),
 }
@@ -28,22 +28,22 @@ enum Head {
 }
 
 /// By head, and perhaps the object at one of its places.
-type QuantityIndex = FxHashMap<(Head, Option<(usize, ObjectId)>), Vec<Quantity>>;
+type QuantityIndex = FxHashMap<(Head, Option<(usize, ObjectId)>), Vec<StatePart>>;
 
 /// A derived predicate, and those of its arguments that are known.
-type Call = (PredicateId, Vec<Option<ObjectId>>);
+type DerivedCall = (PredicateId, Vec<Option<ObjectId>>);
 
-pub(super) struct Mentions<'m> {
+pub(super) struct MentionFinder<'m> {
     task: &'m Task,
     history: &'m History<'m>,
     courses: &'m Courses<'m>,
     index: OnceCell<QuantityIndex>,
-    calls: Vec<Call>,
-    called: FxHashSet<Call>,
-    found: Vec<Quantity>,
+    calls: Vec<DerivedCall>,
+    called: FxHashSet<DerivedCall>,
+    found: Vec<StatePart>,
 }
 
-impl<'m> Mentions<'m> {
+impl<'m> MentionFinder<'m> {
     /// The history must have no atoms yet but those that are written.
     pub fn new(task: &'m Task, history: &'m History, courses: &'m Courses) -> Self {
         let (index, calls, called, found) = Default::default();
@@ -51,7 +51,7 @@ impl<'m> Mentions<'m> {
     }
 
     /// All that has been found since the last call, through axioms too, each once.
-    pub fn take(&mut self, poller: &mut Poller) -> Result<Vec<Quantity>, Stop> {
+    pub fn take(&mut self, poller: &mut Poller) -> Result<Vec<StatePart>, Stop> {
         poller.tick()?;
         while let Some((predicate, args)) = self.calls.pop() {
             for rule in self.task.axioms.rules_for(predicate) {
@@ -81,7 +81,7 @@ impl<'m> Mentions<'m> {
         match condition {
             Condition::Atom(atom) if self.task.axioms.is_derived(atom.predicate) => {
                 let call = (atom.predicate, atom.args.iter().map(|it| scope.object(it)).collect());
-                if self.called.insert(Call::clone(&call)) {
+                if self.called.insert(DerivedCall::clone(&call)) {
                     self.calls.push(call);
                 }
             }
@@ -118,9 +118,9 @@ impl<'m> Mentions<'m> {
         if let Some(args) = terms.iter().map(|term| scope.object(term)).collect() {
             return self.found.extend(match head {
                 Head::Predicate(predicate) => {
-                    history.id(&GroundAtom { predicate, args }).map(Quantity::Atom)
+                    history.id(&GroundAtom { predicate, args }).map(StatePart::Atom)
                 }
-                Head::Function(function) => courses.id(&(function, args)).map(Quantity::Fluent),
+                Head::Function(function) => courses.id(&(function, args)).map(StatePart::Fluent),
             });
         }
         let index = self.index.get_or_init(|| index(history, courses));
@@ -141,20 +141,20 @@ impl<'m> Mentions<'m> {
     }
 }
 
-fn parts<'p>(of: Quantity, history: &'p History, courses: &'p Courses) -> (Head, &'p [ObjectId]) {
+fn parts<'p>(of: StatePart, history: &'p History, courses: &'p Courses) -> (Head, &'p [ObjectId]) {
     match of {
-        Quantity::Atom(id) => {
+        StatePart::Atom(id) => {
             let atom = &history.timelines[id].atom;
             (Head::Predicate(atom.predicate), &atom.args)
         }
-        Quantity::Fluent(id) => (Head::Function(courses.all[id].key.0), &courses.all[id].key.1),
+        StatePart::Fluent(id) => (Head::Function(courses.all[id].key.0), &courses.all[id].key.1),
     }
 }
 
 fn index(history: &History, courses: &Courses) -> QuantityIndex {
     let mut index = QuantityIndex::default();
-    let atoms = (0..history.timelines.len()).map(Quantity::Atom);
-    for quantity in atoms.chain((0..courses.all.len()).map(Quantity::Fluent)) {
+    let atoms = (0..history.timelines.len()).map(StatePart::Atom);
+    for quantity in atoms.chain((0..courses.all.len()).map(StatePart::Fluent)) {
         let (head, objects) = parts(quantity, history, courses);
         for known in objects.iter().copied().enumerate().map(Some).chain([None]) {
             index.entry((head, known)).or_default().push(quantity);

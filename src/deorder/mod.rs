@@ -43,7 +43,7 @@ use crate::solution::{
 use crate::task::{Task, Time};
 use clause::Clauses;
 use execute::Observed;
-use mentions::{Mentions, Quantity};
+use mentions::{MentionFinder, StatePart};
 use numeric::Course;
 use occurrence::Occurrence;
 use std::cell::LazyCell;
@@ -101,13 +101,13 @@ fn keep_defined(plan: &mut CompletePlan, evaluator: &mut Evaluator) -> Result<()
     if courses.all.iter().all(|course| definer(course).is_none()) {
         return Ok(());
     }
-    let mut mentions = Mentions::new(task, history, courses);
+    let mut mentions = MentionFinder::new(task, history, courses);
     for (time, step) in steps.iter().enumerate() {
         let scope = Environment::new(step.variables, step.args);
         mentions.condition(step.condition, &scope);
         mentions.guards(step, &scope);
         for quantity in mentions.take(poller)? {
-            if let Quantity::Fluent(id) = quantity
+            if let StatePart::Fluent(id) = quantity
                 && let Some(first) = definer(&courses.all[id]).filter(|it| it.step < time)
             {
                 let [earlier, later] =

@@ -4,7 +4,7 @@
 //! orders the fewest steps.
 
 use super::history::{AtomValue, History};
-use super::numeric::{Courses, Reading, Requirement};
+use super::numeric::{Courses, FluentReading, Requirement};
 use super::occurrence::Occurrence;
 use super::possible::Possible;
 use super::table::DerivedTable;
@@ -63,7 +63,7 @@ pub(super) struct Evaluator<'a> {
     /// What the comparisons in the support call for. Each is taken out when it is relied on.
     pub requirements: Vec<Option<Requirement>>,
     /// The requirements that steps rely on.
-    pub readings: Vec<Reading>,
+    pub readings: Vec<FluentReading>,
     /// What `?duration` stands for.
     pub duration: Time,
     /// Whether a comparison without a value will do, in place of one that has the value asked for.

@@ -26,7 +26,7 @@ pub use validate::{Invalid, Valid};
 pub(crate) use {
     json::{FORMAT_VERSION, JsonPlan, JsonTime, serialize_cost},
     reason::{Moment, Reason, ReasonKind},
-    render::{Form, Lanes, Picture, escape},
+    render::{Lanes, Picture, PictureForm, escape},
     step_sets::{SharedSets, StepSet},
     times::{LinkPoints, Needed, Produced, checked_epsilon},
     validate::Created,

@@ -9,11 +9,11 @@ use rustc_hash::FxHashMap;
 pub(in crate::deorder) type CourseId = usize;
 
 /// A function and its arguments.
-pub(in crate::deorder) type FluentKey = (FunctionId, Vec<ObjectId>);
+pub(in crate::deorder) type CourseKey = (FunctionId, Vec<ObjectId>);
 
 /// All that one step does to one fluent.
 #[derive(Clone, Copy)]
-pub(in crate::deorder) struct Change {
+pub(in crate::deorder) struct FluentChange {
     pub step: usize,
     pub after: f64,
     /// What it adds, if it commutes with other changes that add.
@@ -31,10 +31,10 @@ pub(in crate::deorder) struct Epoch {
 }
 
 pub(in crate::deorder) struct Course {
-    pub key: FluentKey,
+    pub key: CourseKey,
     pub initial: Option<f64>,
     /// In the order of their steps.
-    pub changes: Vec<Change>,
+    pub changes: Vec<FluentChange>,
     /// Empty until [`Courses::divide`].
     epochs: Vec<Epoch>,
     /// No partial sum is further from zero than this, in any order.
@@ -49,7 +49,7 @@ impl Course {
         self.changes.partition_point(|change| change.step < time)
     }
 
-    pub fn last_before(&self, time: usize) -> Option<&Change> {
+    pub fn last_before(&self, time: usize) -> Option<&FluentChange> {
         self.changes[..self.place(time)].last()
     }
 
@@ -83,7 +83,7 @@ impl Course {
         self.note(if assignment.is_additive() { value } else { after });
         let earlier = self.changes.pop_if(|last| last.step == step).map_or(Some(0.0), |it| it.by);
         let by = assignment.is_additive().then(|| assignment.apply(earlier, value)).flatten();
-        self.changes.push(Change { step, after, by });
+        self.changes.push(FluentChange { step, after, by });
     }
 
     fn note(&mut self, number: f64) {
@@ -127,7 +127,7 @@ pub(in crate::deorder) struct Courses<'a> {
     task: &'a Task,
     /// By function: whether some step updates it.
     is_updated: Vec<bool>,
-    ids: FxHashMap<FluentKey, CourseId>,
+    ids: FxHashMap<CourseKey, CourseId>,
     pub all: Vec<Course>,
 }
 
@@ -151,15 +151,15 @@ impl<'a> Courses<'a> {
         self.is_updated[function.index()]
     }
 
-    pub fn initial(&self, key: &FluentKey) -> Option<f64> {
+    pub fn initial(&self, key: &CourseKey) -> Option<f64> {
         self.task.numbers.as_ref()?.values.get(key).copied()
     }
 
-    pub fn id(&self, key: &FluentKey) -> Option<CourseId> {
+    pub fn id(&self, key: &CourseKey) -> Option<CourseId> {
         self.ids.get(key).copied()
     }
 
-    pub fn intern(&mut self, key: FluentKey) -> CourseId {
+    pub fn intern(&mut self, key: CourseKey) -> CourseId {
         self.id(&key).unwrap_or_else(|| {
             let initial = self.initial(&key);
             self.ids.insert(key.clone(), self.all.len());

@@ -11,5 +11,5 @@ mod range;
 
 pub(super) use course::{Course, CourseId, Courses};
 pub(super) use formula::{Calculation, Leeway, Requirement, sources};
-pub(super) use ordering::{Reading, order};
+pub(super) use ordering::{FluentReading, order};
 pub(super) use range::ValueRange;

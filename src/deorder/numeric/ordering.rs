@@ -19,14 +19,14 @@ const MOST_PAIRS: usize = 1 << 20;
 const NARROWEST_WINDOW: usize = 8;
 
 /// A requirement of one step, or of the goal.
-pub(in crate::deorder) struct Reading {
+pub(in crate::deorder) struct FluentReading {
     pub step: usize,
     pub requirement: Requirement,
 }
 
 /// What has been done with one fluent since its last fence. An assignment is a fence too.
 #[derive(Default)]
-struct Window {
+struct FenceWindow {
     fence: Option<usize>,
     /// Steps, and what each adds.
     changes: Vec<(usize, f64)>,
@@ -39,18 +39,18 @@ struct Window {
 /// What an ordering is for.
 #[derive(Clone, Copy)]
 enum Stake {
-    Reading(usize),
+    FluentReading(usize),
     Fluent(CourseId),
 }
 
-struct Sweep<'s> {
+struct NumericSweep<'s> {
     plan: &'s mut CompletePlan,
     goal: usize,
     courses: &'s Courses<'s>,
-    readings: &'s [Reading],
+    readings: &'s [FluentReading],
     /// By reading. `None` for one that is loose.
     leeways: Vec<Option<Leeway>>,
-    windows: Vec<Window>,
+    windows: Vec<FenceWindow>,
     widest_window: usize,
     sets: SharedSets,
     /// For each step up to the one in hand, all those before it.
@@ -63,7 +63,7 @@ pub(in crate::deorder) fn order(
     plan: &mut CompletePlan,
     goal: usize,
     courses: &mut Courses,
-    mut readings: Vec<Reading>,
+    mut readings: Vec<FluentReading>,
     budget: &Budget,
 ) -> Result<(), Stop> {
     let mut poller = Poller::new(budget);
@@ -77,7 +77,7 @@ pub(in crate::deorder) fn order(
         changes.extend(course.changes.iter().map(|change| (change.step, id, change.by)));
     }
     changes.sort_unstable_by_key(|&(step, id, _)| (step, id));
-    for &Reading { step, ref requirement } in &readings {
+    for &FluentReading { step, ref requirement } in &readings {
         poller.tick()?;
         let is_loose = step == goal || requirement.holds(&|id| courses.all[id].widest(step));
         leeways.push((!is_loose).then(|| Leeway::new(requirement, courses, step)));
@@ -91,9 +91,9 @@ pub(in crate::deorder) fn order(
     let accesses = changes.len() + leeways.iter().flatten().count();
     let widest_window = (MOST_PAIRS / accesses.max(1)).max(NARROWEST_WINDOW);
     let widest_window = capacity("numeric window", widest_window as u32) as usize;
-    let windows = courses.all.iter().map(|_| Window::default()).collect();
+    let windows = courses.all.iter().map(|_| FenceWindow::default()).collect();
     let (sets, before, readings) = (SharedSets::new(goal), Vec::new(), &readings[..]);
-    let mut sweep = Sweep {
+    let mut sweep = NumericSweep {
         plan,
         goal,
         courses,
@@ -129,7 +129,7 @@ pub(in crate::deorder) fn order(
 /// A sum of numbers such as thirds depends on its order. Where a step could tell, the order stays.
 fn chain_where_rounding_matters(
     courses: &mut Courses,
-    readings: &[Reading],
+    readings: &[FluentReading],
     poller: &mut Poller,
 ) -> Result<(), Stop> {
     for course in courses.all.iter_mut().filter(|course| course.margin().is_infinite()) {
@@ -138,7 +138,7 @@ fn chain_where_rounding_matters(
     if courses.all.iter().all(|course| course.margin() == 0.0) {
         return Ok(());
     }
-    for Reading { step, requirement } in readings {
+    for FluentReading { step, requirement } in readings {
         poller.tick()?;
         if !Leeway::new(requirement, courses, *step).suffices(requirement, courses) {
             for id in requirement.fluents(courses) {
@@ -151,7 +151,7 @@ fn chain_where_rounding_matters(
     Ok(())
 }
 
-impl Sweep<'_> {
+impl NumericSweep<'_> {
     fn step(&self) -> usize {
         self.before.len() - 1
     }
@@ -178,7 +178,7 @@ impl Sweep<'_> {
         }
         let (kind, subject) = match stake {
             Stake::Fluent(id) => (kind, self.courses.text(id)),
-            Stake::Reading(reading) => {
+            Stake::FluentReading(reading) => {
                 let requirement = &self.readings[reading].requirement;
                 let kind = match (requirement, kind) {
                     (Requirement::Unchanged(_), ReasonKind::Supports) => ReasonKind::Feeds,
@@ -221,14 +221,14 @@ impl Sweep<'_> {
                         false => !absorbs(leeway),
                     };
                     if is_relied_on {
-                        self.order(other, ReasonKind::Supports, Stake::Reading(reading))?;
+                        self.order(other, ReasonKind::Supports, Stake::FluentReading(reading))?;
                         self.depend(other, fluent)?;
                         source = Some(other);
                     }
                 }
             }
             if let Some(opener) = opener {
-                self.order(opener, ReasonKind::Supports, Stake::Reading(reading))?;
+                self.order(opener, ReasonKind::Supports, Stake::FluentReading(reading))?;
                 if source.is_none() {
                     self.depend(opener, fluent)?;
                 }
@@ -256,11 +256,11 @@ impl Sweep<'_> {
         for place in (0..self.windows[fluent].tight.len()).rev() {
             self.poller.tick()?;
             let reading = self.windows[fluent].tight[place];
-            let Reading { step: reader, ref requirement } = self.readings[reading];
+            let FluentReading { step: reader, ref requirement } = self.readings[reading];
             if !self.is_behind(reader) {
                 let leeway = self.leeways[reading].as_mut().expect("the reading is tight");
                 if !leeway.absorbs((fluent, by), requirement, self.courses) {
-                    self.order(reader, ReasonKind::Protects, Stake::Reading(reading))?;
+                    self.order(reader, ReasonKind::Protects, Stake::FluentReading(reading))?;
                 }
             }
         }
@@ -276,7 +276,11 @@ impl Sweep<'_> {
         readings.append(&mut window.tight);
         readings.sort_unstable();
         for &reading in readings.iter().rev() {
-            self.order(self.readings[reading].step, ReasonKind::Protects, Stake::Reading(reading))?;
+            self.order(
+                self.readings[reading].step,
+                ReasonKind::Protects,
+                Stake::FluentReading(reading),
+            )?;
         }
         self.raise_fence(fluent, ReasonKind::Interferes)
     }
@@ -289,7 +293,7 @@ impl Sweep<'_> {
     }
 
     fn keep_narrow(&mut self, fluent: CourseId) -> Result<(), Stop> {
-        let Window { changes, tight, .. } = &self.windows[fluent];
+        let FenceWindow { changes, tight, .. } = &self.windows[fluent];
         if changes.len().min(tight.len()) > self.widest_window {
             self.raise_fence(fluent, ReasonKind::Fences)?;
         }

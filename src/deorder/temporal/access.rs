@@ -3,11 +3,11 @@
 //! It reads all that its conditions mention, as PDDL 2.1 has it, and writes what its effects name
 //! if they fire, even if that changes nothing.
 
-use super::demand::Draft;
+use super::demand::NetworkDraft;
 use super::sequence::Chronicle;
 use crate::deorder::clause::Clauses;
 use crate::deorder::history::AtomValue;
-use crate::deorder::mentions::{Mentions, Quantity};
+use crate::deorder::mentions::{MentionFinder, StatePart};
 use crate::deorder::numeric::{CourseId, Requirement};
 use crate::deorder::occurrence::Occurrence;
 use crate::deorder::support::{Environment, Evaluator};
@@ -18,22 +18,22 @@ use crate::task::{Condition, Earlier, Effect};
 
 /// What one happening does with one atom or fluent.
 #[derive(Clone, Copy)]
-pub(super) struct Access {
-    pub quantity: Quantity,
+pub(super) struct StateAccess {
+    pub quantity: StatePart,
     pub place: usize,
     pub reads: bool,
     /// Whether an effect or a duration reads it, and not only a condition.
     pub is_pinned: bool,
     /// The value of the atom that a causal link brings.
     pub needs: Option<bool>,
-    pub write: Option<Write>,
+    pub write: Option<WriteKind>,
     /// The accesses of a quantity fall into runs that do not interfere among themselves. This is
     /// the place of the first in the run.
     pub group: usize,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Write {
+pub(super) enum WriteKind {
     Add,
     Delete,
     /// The atom ends up true.
@@ -43,8 +43,8 @@ pub(super) enum Write {
     Assign,
 }
 
-impl Access {
-    fn new(quantity: Quantity, place: usize, write: Option<Write>) -> Self {
+impl StateAccess {
+    fn new(quantity: StatePart, place: usize, write: Option<WriteKind>) -> Self {
         let reads = write.is_none();
         Self { quantity, place, reads, is_pinned: reads, needs: None, write, group: place }
     }
@@ -52,16 +52,16 @@ impl Access {
     /// The value that it gives an atom.
     pub fn gives(&self) -> Option<bool> {
         match self.write? {
-            Write::Add | Write::AddAndDelete => Some(true),
-            Write::Delete => Some(false),
-            Write::Shift | Write::Assign => None,
+            WriteKind::Add | WriteKind::AddAndDelete => Some(true),
+            WriteKind::Delete => Some(false),
+            WriteKind::Shift | WriteKind::Assign => None,
         }
     }
 
     pub fn commutes_with(&self, other: &Self) -> bool {
         match self.write {
             None => other.write.is_none(),
-            Some(Write::AddAndDelete | Write::Assign) => false,
+            Some(WriteKind::AddAndDelete | WriteKind::Assign) => false,
             write => write == other.write && !self.reads && !other.reads,
         }
     }
@@ -71,7 +71,7 @@ impl Access {
         self.reads |= other.reads;
         self.is_pinned |= other.is_pinned;
         self.write = match (self.write, other.write) {
-            (Some(a), Some(b)) if a != b => Some(Write::AddAndDelete),
+            (Some(a), Some(b)) if a != b => Some(WriteKind::AddAndDelete),
             (a, b) => a.or(b),
         };
     }
@@ -79,13 +79,13 @@ impl Access {
 
 pub(super) struct Accesses {
     /// By quantity, and then by place.
-    pub all: Vec<Access>,
+    pub all: Vec<StateAccess>,
     /// The fluents whose changes must keep their order, though they do not interfere.
     pub chained: Vec<CourseId>,
     /// The steps with an effect that depends on a condition `over all`, and what those mention.
-    pub watches: Vec<(usize, Vec<Quantity>)>,
+    pub watches: Vec<(usize, Vec<StatePart>)>,
     /// What the steps' invariants rest on.
-    pub holds: Vec<(Quantity, usize)>,
+    pub holds: Vec<(StatePart, usize)>,
     /// The comparisons that conditions rest on: a place, and whether it is needed `over all` of the
     /// step that starts there.
     pub tests: Vec<(usize, bool, Requirement)>,
@@ -98,15 +98,15 @@ impl Accesses {
         let (mut all, mut watches, mut tested) = (Vec::new(), Vec::new(), Vec::new());
         for (place, AtomValue { atom, positive }) in writes.take().unwrap_or_default() {
             poller.tick()?;
-            let write = if positive { Write::Add } else { Write::Delete };
-            all.push(Access::new(Quantity::Atom(atom), place, Some(write)));
+            let write = if positive { WriteKind::Add } else { WriteKind::Delete };
+            all.push(StateAccess::new(StatePart::Atom(atom), place, Some(write)));
         }
         for reading in std::mem::take(readings) {
             if let Requirement::Unchanged(id) = reading.requirement {
-                all.push(Access::new(Quantity::Fluent(id), reading.step, None));
+                all.push(StateAccess::new(StatePart::Fluent(id), reading.step, None));
             }
         }
-        let mut mentions = Mentions::new(task, history, courses);
+        let mut mentions = MentionFinder::new(task, history, courses);
         for (step, &[start, end]) in chronicle.spans.iter().enumerate() {
             let durative = chronicle.durative(step);
             let [first, last] = [start, end].map(|place| &chronicle.occurrences[place]);
@@ -114,7 +114,8 @@ impl Accesses {
             for place in [start].into_iter().chain(durative.map(|_| end)) {
                 let occurrence = &chronicle.occurrences[place];
                 mentions.condition(occurrence.condition, &scope);
-                let tested = |it| Access { is_pinned: false, ..Access::new(it, place, None) };
+                let tested =
+                    |it| StateAccess { is_pinned: false, ..StateAccess::new(it, place, None) };
                 all.extend(mentions.take(poller)?.into_iter().map(tested));
                 mentions.guards(occurrence, &scope);
                 for limit in durative.iter().flat_map(|it| &it.duration) {
@@ -126,7 +127,7 @@ impl Accesses {
                     earlier(last, Earlier::AtStart, &mut |it| mentions.condition(it, &scope));
                 }
                 all.extend(
-                    mentions.take(poller)?.into_iter().map(|it| Access::new(it, place, None)),
+                    mentions.take(poller)?.into_iter().map(|it| StateAccess::new(it, place, None)),
                 );
             }
             earlier(last, Earlier::OverAll, &mut |it| mentions.condition(it, &scope));
@@ -145,14 +146,14 @@ impl Accesses {
         for (id, course) in courses.all.iter().enumerate() {
             poller.budget().reserve(&mut all, course.changes.len())?;
             all.extend(course.changes.iter().map(|change| {
-                let write = if change.by.is_some() { Write::Shift } else { Write::Assign };
-                Access::new(Quantity::Fluent(id), change.step, Some(write))
+                let write = if change.by.is_some() { WriteKind::Shift } else { WriteKind::Assign };
+                StateAccess::new(StatePart::Fluent(id), change.step, Some(write))
             }));
         }
         // A sum of numbers such as thirds depends on its order, which must stay if it is tested.
         let mut chained = Vec::new();
         for quantity in tested {
-            if let Quantity::Fluent(id) = quantity
+            if let StatePart::Fluent(id) = quantity
                 && courses.all[id].margin() > 0.0
             {
                 courses.all[id].chain();
@@ -175,7 +176,7 @@ impl Accesses {
         &mut self,
         evaluator: &mut Evaluator<'a>,
         clauses: &Clauses,
-        draft: &mut Draft<'a>,
+        draft: &mut NetworkDraft<'a>,
     ) -> Result<(), Stop> {
         let chronicle = draft.chronicle;
         for (place, occurrence) in chronicle.occurrences.iter().enumerate() {
@@ -190,7 +191,7 @@ impl Accesses {
             let needed = if at.point == Point::Start { Needed::Start } else { Needed::End };
             for literal in literals {
                 draft.link(&evaluator.history, literal, place, Some((at.step, needed)))?;
-                if let Ok(index) = self.find(Quantity::Atom(literal.atom), place) {
+                if let Ok(index) = self.find(StatePart::Atom(literal.atom), place) {
                     self.all[index].needs = Some(literal.positive);
                 }
             }
@@ -204,18 +205,18 @@ impl Accesses {
         Ok(())
     }
 
-    fn find(&self, quantity: Quantity, place: usize) -> Result<usize, usize> {
+    fn find(&self, quantity: StatePart, place: usize) -> Result<usize, usize> {
         self.all.binary_search_by_key(&(quantity, place), |it| (it.quantity, it.place))
     }
 
     /// The accesses of a quantity from a place on.
-    pub fn since(&self, quantity: Quantity, place: usize) -> impl Iterator<Item = &Access> {
+    pub fn since(&self, quantity: StatePart, place: usize) -> impl Iterator<Item = &StateAccess> {
         let (Ok(index) | Err(index)) = self.find(quantity, place);
         self.all[index..].iter().take_while(move |it| it.quantity == quantity)
     }
 
     /// Those before it, latest first.
-    pub fn before(&self, quantity: Quantity, place: usize) -> impl Iterator<Item = &Access> {
+    pub fn before(&self, quantity: StatePart, place: usize) -> impl Iterator<Item = &StateAccess> {
         let (Ok(index) | Err(index)) = self.find(quantity, place);
         self.all[..index].iter().rev().take_while(move |it| it.quantity == quantity)
     }

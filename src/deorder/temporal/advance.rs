@@ -6,9 +6,9 @@
 //! that it would leave if it came last. Coming last always works for the steps of a sequence,
 //! unless a deadline passes.
 
-use super::access::{Access, Accesses, Write};
+use super::access::{Accesses, StateAccess, WriteKind};
 use super::sequence::Chronicle;
-use crate::deorder::mentions::Quantity;
+use crate::deorder::mentions::StatePart;
 use crate::deorder::numeric::{Requirement, ValueRange};
 use crate::deorder::support::Evaluator;
 use crate::limits::{Poller, Stop};
@@ -23,11 +23,11 @@ const WORK: usize = 1 << 22;
 const WORK_PER_STEP: usize = 1 << 10;
 
 /// That of an atom is 0 or 1. `None` is undefined.
-type Value = Option<f64>;
+type PartValue = Option<f64>;
 
 /// The order of uses at one time.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Role {
+enum UsePhase {
     /// A condition `over all` lets go of the value.
     Release,
     Happen,
@@ -36,37 +36,37 @@ enum Role {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Standing {
-    value: Value,
+struct Occupancy {
+    value: PartValue,
     /// How many invariants need the value to stay.
     holders: usize,
 }
 
 /// One use of one quantity.
 #[derive(Clone)]
-struct Use<'r> {
+struct CalendarUse<'r> {
     /// From the start of its step, until it is placed.
     time: Time,
-    role: Role,
-    access: Option<Access>,
+    role: UsePhase,
+    access: Option<StateAccess>,
     /// The value that it must find, if one alone will do.
-    expects: Option<Value>,
+    expects: Option<PartValue>,
     /// The comparisons that the value must meet.
     tests: Vec<&'r Requirement>,
     sets: Option<f64>,
     adds: Option<f64>,
     /// What it leaves, once it is placed.
-    after: Standing,
+    after: Occupancy,
 }
 
-impl Use<'_> {
-    fn new(time: Time, role: Role) -> Self {
+impl CalendarUse<'_> {
+    fn new(time: Time, role: UsePhase) -> Self {
         let (access, expects, tests, sets, adds, after) = Default::default();
         Self { time, role, access, expects, tests, sets, adds, after }
     }
 
     /// `None` if it does not find what it needs, or breaks an invariant.
-    fn apply(&self, Standing { value, holders }: Standing) -> Option<Standing> {
+    fn apply(&self, Occupancy { value, holders }: Occupancy) -> Option<Occupancy> {
         let passes = |test: &&Requirement| test.holds(&|_| value.map(ValueRange::point));
         if self.expects.is_some_and(|it| it != value) || !self.tests.iter().all(passes) {
             return None;
@@ -76,10 +76,10 @@ impl Use<'_> {
             None => self.sets.or(value),
         };
         match self.role {
-            Role::Release => Some(Standing { value, holders: holders.checked_sub(1)? }),
-            Role::Hold => Some(Standing { value, holders: holders + 1 }),
-            Role::Happen => {
-                (holders == 0 || next == value).then_some(Standing { value: next, holders })
+            UsePhase::Release => Some(Occupancy { value, holders: holders.checked_sub(1)? }),
+            UsePhase::Hold => Some(Occupancy { value, holders: holders + 1 }),
+            UsePhase::Happen => {
+                (holders == 0 || next == value).then_some(Occupancy { value: next, holders })
             }
         }
     }
@@ -88,31 +88,31 @@ impl Use<'_> {
 /// The uses of one quantity that have been placed, by time.
 #[derive(Clone)]
 struct Calendar<'r> {
-    initial: Value,
-    uses: Vec<Use<'r>>,
+    initial: PartValue,
+    uses: Vec<CalendarUse<'r>>,
     is_timed: bool,
 }
 
 /// All that one step does with one quantity.
 struct Booking<'r> {
     calendar: usize,
-    uses: Vec<Use<'r>>,
+    uses: Vec<CalendarUse<'r>>,
 }
 
 impl<'r> Calendar<'r> {
-    fn before(&self, index: usize) -> Standing {
-        let initial = Standing { value: self.initial, holders: 0 };
+    fn before(&self, index: usize) -> Occupancy {
+        let initial = Occupancy { value: self.initial, holders: 0 };
         index.checked_sub(1).map_or(initial, |last| self.uses[last].after)
     }
 
-    fn index(&self, time: Time, role: Role) -> usize {
+    fn index(&self, time: Time, role: UsePhase) -> usize {
         self.uses.partition_point(|it| (it.time, it.role) <= (time, role))
     }
 
     fn admits(&self, booking: &Booking, start: Time, epsilon: Time, work: &mut usize) -> bool {
-        let is_clear = |own: &Use| {
+        let is_clear = |own: &CalendarUse| {
             let (Some(access), time) = (own.access, start + own.time) else { return true };
-            let near = self.uses[self.index(time - epsilon, Role::Hold)..].iter();
+            let near = self.uses[self.index(time - epsilon, UsePhase::Hold)..].iter();
             let mut near =
                 near.take_while(|it| it.time < time + epsilon).filter_map(|it| it.access);
             near.all(|other| access.commutes_with(&other))
@@ -126,7 +126,7 @@ impl<'r> Calendar<'r> {
     }
 
     /// The value at the end of time with the booking in place, if every use then succeeds.
-    fn last_value(&self, booking: &Booking, start: Time, work: &mut usize) -> Option<Value> {
+    fn last_value(&self, booking: &Booking, start: Time, work: &mut usize) -> Option<PartValue> {
         let mut next = self.index(start + booking.uses[0].time, booking.uses[0].role);
         let mut standing = self.before(next);
         for own in &booking.uses {
@@ -148,16 +148,16 @@ impl<'r> Calendar<'r> {
     fn next_start(&self, booking: &Booking, start: Time, epsilon: Time) -> Option<Time> {
         let leads = booking.uses.iter().flat_map(|own| [own.time, own.time - epsilon]);
         let next =
-            |lead: Time| Some(self.uses.get(self.index(start + lead, Role::Hold))?.time - lead);
+            |lead: Time| Some(self.uses.get(self.index(start + lead, UsePhase::Hold))?.time - lead);
         leads.filter_map(next).min()
     }
 
-    fn book(&mut self, uses: &[Use<'r>], start: Time) {
+    fn book(&mut self, uses: &[CalendarUse<'r>], start: Time) {
         let mut changed = self.uses.len()..0;
         for own in uses {
             let index = self.index(start + own.time, own.role);
             changed = changed.start.min(index)..index + 1;
-            self.uses.insert(index, Use { time: start + own.time, ..own.clone() });
+            self.uses.insert(index, CalendarUse { time: start + own.time, ..own.clone() });
         }
         for index in changed.start..self.uses.len() {
             let before = self.before(index);
@@ -182,7 +182,8 @@ pub(super) fn advance(
         return Ok(None);
     }
     let (budget, steps) = (evaluator.poller.budget(), chronicle.steps);
-    budget.room_for(6 * size_of::<Use>() * (accesses.all.len() + 2 * accesses.holds.len()))?;
+    budget
+        .room_for(6 * size_of::<CalendarUse>() * (accesses.all.len() + 2 * accesses.holds.len()))?;
     let mut poller = Poller::new(budget);
     let (calendars, bookings) = bookings(chronicle, evaluator, accesses, &mut poller)?;
     let Some(starts) = place(calendars, &bookings, &in_turn(chronicle), epsilon, &mut poller)?
@@ -245,9 +246,9 @@ fn bookings<'r>(
     accesses: &'r Accesses,
     poller: &mut Poller,
 ) -> Result<(Vec<Calendar<'r>>, Vec<Vec<Booking<'r>>>), Stop> {
-    let value = |quantity: Quantity, place: usize| match quantity {
-        Quantity::Atom(id) => Some(f64::from(history.timelines[id].at(place).0)),
-        Quantity::Fluent(id) => courses.all[id].at(place),
+    let value = |quantity: StatePart, place: usize| match quantity {
+        StatePart::Atom(id) => Some(f64::from(history.timelines[id].at(place).0)),
+        StatePart::Fluent(id) => courses.all[id].at(place),
     };
     // A comparison of one fluent can be tried on any value. With several, each must be as it was.
     let mut tests = FxHashMap::<_, Vec<Option<&Requirement>>>::default();
@@ -259,15 +260,15 @@ fn bookings<'r>(
         let is_simple =
             fluents.len() + mentioned == 1 && matches!(requirement, Requirement::Compares(..));
         for id in fluents {
-            let key = (Quantity::Fluent(id), *place, *needed_over_all);
+            let key = (StatePart::Fluent(id), *place, *needed_over_all);
             tests.entry(key).or_default().push(is_simple.then_some(requirement));
         }
     }
-    let require = |own: &mut Use<'r>, quantity, place, state| match (
+    let require = |own: &mut CalendarUse<'r>, quantity, place, state| match (
         quantity,
-        tests.get(&(quantity, place, own.role == Role::Hold)),
+        tests.get(&(quantity, place, own.role == UsePhase::Hold)),
     ) {
-        (Quantity::Fluent(_), Some(tests)) if tests.iter().all(Option::is_some) => {
+        (StatePart::Fluent(_), Some(tests)) if tests.iter().all(Option::is_some) => {
             own.tests.extend(tests.iter().flatten());
         }
         _ => own.expects = Some(value(quantity, state)),
@@ -288,7 +289,7 @@ fn bookings<'r>(
         }
         let mut calendar =
             Calendar { initial: value(quantity, 0), uses: Vec::new(), is_timed: false };
-        let mut add = |step: usize, own: Use<'r>| {
+        let mut add = |step: usize, own: CalendarUse<'r>| {
             if bookings[step].last().is_none_or(|it| it.calendar != index) {
                 bookings[step].push(Booking { calendar: index, uses: Vec::new() });
             }
@@ -298,8 +299,9 @@ fn bookings<'r>(
         for &access in own {
             poller.tick()?;
             let (place, clock) = (access.place, chronicle.clock(access.place));
-            let mut own = Use { access: Some(access), ..Use::new(clock, Role::Happen) };
-            if let (Quantity::Fluent(id), Some(Write::Shift)) = (quantity, access.write) {
+            let mut own =
+                CalendarUse { access: Some(access), ..CalendarUse::new(clock, UsePhase::Happen) };
+            if let (StatePart::Fluent(id), Some(WriteKind::Shift)) = (quantity, access.write) {
                 own.adds = courses.all[id].last_before(place + 1).and_then(|change| change.by);
             }
             own.sets = access.write.filter(|_| own.adds.is_none()).and(value(quantity, place + 1));
@@ -314,13 +316,14 @@ fn bookings<'r>(
             } else if access.reads {
                 require(&mut own, quantity, place, place);
             }
-            add(at.step, Use { time: clock - chronicle.steps[at.step].start, ..own });
+            add(at.step, CalendarUse { time: clock - chronicle.steps[at.step].start, ..own });
         }
         for &(_, step) in held {
-            let (start, mut hold) = (chronicle.spans[step][0], Use::new(Time::ZERO, Role::Hold));
+            let (start, mut hold) =
+                (chronicle.spans[step][0], CalendarUse::new(Time::ZERO, UsePhase::Hold));
             require(&mut hold, quantity, start, chronicle.after(chronicle.clock(start)));
             add(step, hold);
-            add(step, Use::new(chronicle.steps[step].duration, Role::Release));
+            add(step, CalendarUse::new(chronicle.steps[step].duration, UsePhase::Release));
         }
         calendars.push(calendar);
     }

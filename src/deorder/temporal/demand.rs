@@ -4,7 +4,7 @@ use super::implied;
 use super::network::{Lag, LagGraph, ORIGIN};
 use super::sequence::Chronicle;
 use crate::deorder::history::{AtomValue, History};
-use crate::deorder::mentions::Quantity;
+use crate::deorder::mentions::StatePart;
 use crate::deorder::support::Evaluator;
 use crate::limits::{Budget, Poller, Stop};
 use crate::solution::{
@@ -15,9 +15,9 @@ use crate::task::{Time, list, signed};
 
 /// What a demand is about. Most demands turn out to be implied, and never need their text.
 #[derive(Clone, Copy)]
-pub(super) enum Subject {
+pub(super) enum AtStake {
     Literal(AtomValue),
-    Quantity(Quantity),
+    StatePart(StatePart),
     /// One of the draft's texts.
     Text(usize),
 }
@@ -27,10 +27,10 @@ pub(super) struct Demand {
     places: [usize; 2],
     gap: Time,
     kind: ReasonKind,
-    subject: Subject,
+    subject: AtStake,
 }
 
-pub(super) struct Draft<'a> {
+pub(super) struct NetworkDraft<'a> {
     pub chronicle: &'a Chronicle<'a>,
     pub epsilon: Time,
     pub demands: Vec<Demand>,
@@ -47,7 +47,7 @@ fn node(TimePoint { step, point }: TimePoint) -> usize {
     1 + 2 * step + usize::from(point == Point::End)
 }
 
-impl<'a> Draft<'a> {
+impl<'a> NetworkDraft<'a> {
     pub fn new(chronicle: &'a Chronicle<'a>, epsilon: Time, budget: &Budget) -> Self {
         let (demands, plan, link_points, texts) = Default::default();
         let poller = Poller::new(budget);
@@ -59,7 +59,7 @@ impl<'a> Draft<'a> {
         places: [usize; 2],
         gap: Time,
         kind: ReasonKind,
-        subject: Subject,
+        subject: AtStake,
     ) -> Result<(), Stop> {
         self.poller.tick()?;
         // No constraint could move a step against itself, or one timed effect against another.
@@ -78,9 +78,9 @@ impl<'a> Draft<'a> {
         }
     }
 
-    pub fn subject(&mut self, text: String) -> Subject {
+    pub fn subject(&mut self, text: String) -> AtStake {
         self.texts.push(text);
-        Subject::Text(self.texts.len() - 1)
+        AtStake::Text(self.texts.len() - 1)
     }
 
     /// Links a literal, as it is in the state at a place, to a step or else the goal.
@@ -190,7 +190,7 @@ impl<'a> Draft<'a> {
         })
     }
 
-    fn text(&self, subject: Subject, evaluator: &Evaluator) -> String {
+    fn text(&self, subject: AtStake, evaluator: &Evaluator) -> String {
         let task = self.chronicle.task;
         let atom = |id: usize| {
             let atom = &evaluator.history.timelines[id].atom;
@@ -198,10 +198,10 @@ impl<'a> Draft<'a> {
             list(task.predicates.name(atom.predicate), args)
         };
         match subject {
-            Subject::Literal(literal) => signed(literal.positive, atom(literal.atom)),
-            Subject::Quantity(Quantity::Atom(id)) => atom(id),
-            Subject::Quantity(Quantity::Fluent(id)) => evaluator.courses.text(id),
-            Subject::Text(index) => self.texts[index].clone(),
+            AtStake::Literal(literal) => signed(literal.positive, atom(literal.atom)),
+            AtStake::StatePart(StatePart::Atom(id)) => atom(id),
+            AtStake::StatePart(StatePart::Fluent(id)) => evaluator.courses.text(id),
+            AtStake::Text(index) => self.texts[index].clone(),
         }
     }
 }

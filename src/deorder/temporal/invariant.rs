@@ -5,10 +5,10 @@
 //! by the happening that ends the leg before, and stays up to the one that ends its own. Whenever
 //! those happenings come, each instant of the step lies in some leg.
 
-use super::access::{Access, Accesses};
-use super::demand::{Draft, Subject};
+use super::access::{Accesses, StateAccess};
+use super::demand::{AtStake, NetworkDraft};
 use crate::deorder::history::AtomValue;
-use crate::deorder::mentions::Quantity;
+use crate::deorder::mentions::StatePart;
 use crate::deorder::numeric::{CourseId, Courses, Leeway, Requirement, sources};
 use crate::deorder::occurrence::Occurrence;
 use crate::deorder::support::Evaluator;
@@ -25,20 +25,20 @@ const MOST_WEIGHED: u32 = 512;
 struct Protector<'p, 'a> {
     evaluator: &'p mut Evaluator<'a>,
     accesses: &'p Accesses,
-    draft: &'p mut Draft<'a>,
+    draft: &'p mut NetworkDraft<'a>,
     /// The fluents whose changes have been put in order.
     queued: FxHashSet<CourseId>,
     /// The places of the start and the end of the step in hand.
     span: [usize; 2],
     /// For the fields of [`Accesses`] that have these names.
-    holds: Vec<(Quantity, usize)>,
+    holds: Vec<(StatePart, usize)>,
     tests: Vec<(usize, bool, Requirement)>,
 }
 
 /// A comparison that a leg rests on.
 struct Bound {
     requirement: Requirement,
-    subject: Subject,
+    subject: AtStake,
     /// `None` if it holds whatever the order of increases and decreases.
     leeway: Option<Leeway>,
 }
@@ -46,7 +46,7 @@ struct Bound {
 pub(super) fn protect<'a>(
     evaluator: &mut Evaluator<'a>,
     accesses: &mut Accesses,
-    draft: &mut Draft<'a>,
+    draft: &mut NetworkDraft<'a>,
 ) -> Result<(), Stop> {
     let chronicle = draft.chronicle;
     let (queued, span, holds, tests) = Default::default();
@@ -112,7 +112,7 @@ impl<'a> Protector<'_, 'a> {
             let mut absorbed = absorbed.into_iter();
             for bound in &mut bounds {
                 for fluent in bound.requirement.fluents(&self.evaluator.courses) {
-                    self.holds.push((Quantity::Fluent(fluent), step));
+                    self.holds.push((StatePart::Fluent(fluent), step));
                     self.lean_on(bound, fluent, state, opening, step)?;
                     if let Some(first) = absorbed.next().flatten() {
                         self.hold_off(bound, fluent, first, closing)?;
@@ -125,7 +125,7 @@ impl<'a> Protector<'_, 'a> {
                     self.draft.link(&self.evaluator.history, literal, state, consumer)?;
                 }
                 self.keep(literal, state, [opening, closing])?;
-                self.holds.push((Quantity::Atom(literal.atom), step));
+                self.holds.push((StatePart::Atom(literal.atom), step));
             }
             self.tests.extend(bounds.into_iter().map(|it| (start, true, it.requirement)));
             opening = closing;
@@ -146,7 +146,7 @@ impl<'a> Protector<'_, 'a> {
         [from, to]: [usize; 2],
     ) -> Result<(), Stop> {
         let timeline = &self.evaluator.history.timelines[literal.atom];
-        let subject = Subject::Literal(literal);
+        let subject = AtStake::Literal(literal);
         if let Some(producer) = timeline.at(state).1 {
             self.draft.demand(
                 [producer, from],
@@ -156,7 +156,7 @@ impl<'a> Protector<'_, 'a> {
             )?;
         }
         if let Some(first) = timeline.next_change(state) {
-            let mut threats = self.accesses.since(Quantity::Atom(literal.atom), first).peekable();
+            let mut threats = self.accesses.since(StatePart::Atom(literal.atom), first).peekable();
             let group = threats.peek().map(|threat| threat.group);
             for threat in threats.take_while(|threat| Some(threat.group) == group) {
                 self.draft.demand(
@@ -214,7 +214,7 @@ impl<'a> Protector<'_, 'a> {
             (Some(_), _) => state,
             (None, opener) => opener.map_or(0, |opener| opener + 1),
         };
-        let changes = self.accesses.before(Quantity::Fluent(fluent), from);
+        let changes = self.accesses.before(StatePart::Fluent(fluent), from);
         for place in self.unabsorbed(bound, fluent, changes, -1.0)? {
             self.draft.demand(
                 [place, opening],
@@ -235,7 +235,7 @@ impl<'a> Protector<'_, 'a> {
         first: usize,
         closing: usize,
     ) -> Result<(), Stop> {
-        let changes = self.accesses.since(Quantity::Fluent(fluent), first);
+        let changes = self.accesses.since(StatePart::Fluent(fluent), first);
         for place in self.unabsorbed(bound, fluent, changes, 1.0)? {
             self.draft.demand(
                 [closing, place],
@@ -253,7 +253,7 @@ impl<'a> Protector<'_, 'a> {
         &mut self,
         bound: &mut Bound,
         fluent: CourseId,
-        accesses: impl Iterator<Item = &'s Access>,
+        accesses: impl Iterator<Item = &'s StateAccess>,
         sign: f64,
     ) -> Result<Vec<usize>, Stop> {
         let most = capacity("weighed changes", MOST_WEIGHED) as usize;
@@ -282,7 +282,7 @@ impl<'a> Protector<'_, 'a> {
     fn queue(&mut self, fluent: CourseId, apart: Time, kind: ReasonKind) -> Result<(), Stop> {
         if self.queued.insert(fluent) {
             let (chronicle, subject) =
-                (self.draft.chronicle, Subject::Quantity(Quantity::Fluent(fluent)));
+                (self.draft.chronicle, AtStake::StatePart(StatePart::Fluent(fluent)));
             for pair in self.evaluator.courses.all[fluent].changes.windows(2) {
                 let places = [pair[0].step, pair[1].step];
                 let gap = (chronicle.clock(places[1]) - chronicle.clock(places[0])).min(apart);
@@ -294,12 +294,12 @@ impl<'a> Protector<'_, 'a> {
 
     /// Lets a step pass through the same values of some quantities in every schedule, so that a
     /// condition on them is true all through it just if it was.
-    fn freeze(&mut self, step: usize, quantities: &[Quantity]) -> Result<(), Stop> {
+    fn freeze(&mut self, step: usize, quantities: &[StatePart]) -> Result<(), Stop> {
         let chronicle = self.draft.chronicle;
         let [start, end] = chronicle.spans[step];
         let mut inside = Vec::new();
         for &quantity in quantities {
-            let subject = Subject::Quantity(quantity);
+            let subject = AtStake::StatePart(quantity);
             for access in self.accesses.since(quantity, 0).filter(|it| it.write.is_some()) {
                 let places = match chronicle.clock(access.place) {
                     clock if clock <= chronicle.clock(start) => [access.place, start],

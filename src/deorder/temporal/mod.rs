@@ -26,7 +26,7 @@ use crate::limits::{Budget, Stop};
 use crate::solution::{CompletePlan, Invalid, ScheduledStep};
 use crate::task::{Task, Time};
 use access::Accesses;
-use demand::Draft;
+use demand::NetworkDraft;
 use sequence::Chronicle;
 
 /// Whether steps that interfere may change places.
@@ -73,7 +73,7 @@ fn network(
     evaluator.writes = Some(Vec::new());
     execute::run(&mut evaluator, &clauses, |_| true)?;
 
-    let mut draft = Draft::new(&chronicle, epsilon, budget);
+    let mut draft = NetworkDraft::new(&chronicle, epsilon, budget);
     let mut accesses = Accesses::new(&mut evaluator, &chronicle)?;
     accesses.support(&mut evaluator, &clauses, &mut draft)?;
     interference::separate(&mut accesses, &mut draft)?;

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 pub const ACTIONS: usize = 7;
 
-pub struct Writer {
+pub struct DomainWriter {
     pub rng: Rng,
     /// Whether a quantifier has bound `?o`.
     is_bound: bool,
@@ -14,7 +14,7 @@ pub struct Writer {
     has_thirds: bool,
 }
 
-impl Writer {
+impl DomainWriter {
     pub fn new(seed: u64, numeric_shares: &[u8]) -> Self {
         let mut rng = Rng::with_seed(seed);
         let numeric_share = *rng.choice(numeric_shares).unwrap();

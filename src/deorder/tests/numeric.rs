@@ -1,4 +1,4 @@
-use super::generate::{ACTIONS, Writer};
+use super::generate::{ACTIONS, DomainWriter};
 use super::{plan, seeds, validate};
 use crate::limits::with_capacity;
 use crate::{Plan, Task};
@@ -21,10 +21,10 @@ fn shuffled(plan: &Plan, rng: &mut Rng) -> String {
 fn check_random_walks(seeds: std::ops::Range<u64>, tries: usize) -> usize {
     let mut flexible = 0;
     for seed in seeds {
-        let mut writer = Writer::new(seed, &[5, 8, 10]);
+        let mut writer = DomainWriter::new(seed, &[5, 8, 10]);
         let action = |number| {
             let condition = writer.some(2, |it| it.condition(2));
-            let effect = writer.effect() + &writer.some(1, Writer::effect);
+            let effect = writer.effect() + &writer.some(1, DomainWriter::effect);
             format!("(:action s{number} :precondition (and {condition}) :effect (and {effect}))\n")
         };
         let actions: String = (0..ACTIONS).map(action).collect();

@@ -1,4 +1,4 @@
-use super::generate::{ACTIONS, Writer};
+use super::generate::{ACTIONS, DomainWriter};
 use super::{plan, seeds, validate};
 use crate::deorder::{Reordering, deorder_schedule};
 use crate::limits::{Budget, with_capacity};
@@ -20,7 +20,7 @@ struct Sample {
 }
 
 /// If durations are `elastic`, they have only lower bounds, and no effect depends on them.
-fn action(writer: &mut Writer, number: usize, duration: i64, elastic: bool) -> String {
+fn action(writer: &mut DomainWriter, number: usize, duration: i64, elastic: bool) -> String {
     if duration < 0 {
         let (condition, effect) = (writer.some(1, |it| it.condition(1)), writer.effect());
         return format!(
@@ -52,7 +52,7 @@ fn action(writer: &mut Writer, number: usize, duration: i64, elastic: bool) -> S
 }
 
 fn sample(seed: u64, end_to_end: bool, elastic: bool) -> Sample {
-    let mut writer = Writer::new(seed, &[0, 0, 4, 9]);
+    let mut writer = DomainWriter::new(seed, &[0, 0, 4, 9]);
     // A negative duration stands for an instantaneous action.
     let mut durations =
         [(); ACTIONS].map(|()| writer.rng.choice([-1, 0, 1, 1, 2, 2, 3, 5]).unwrap());

@@ -36,23 +36,23 @@ pub(super) struct Tie {
 }
 
 /// A time that a step must wait for, or a deadline.
-pub(super) struct Mark {
+pub(super) struct TimeMark {
     pub step: usize,
     pub time: f64,
     pub is_deadline: bool,
     pub label: String,
 }
 
-pub(super) struct Chart<'a> {
+pub(super) struct Gantt<'a> {
     pub plan: &'a Plan,
     pub lanes: Vec<Lane<'a>>,
     /// By step.
     pub bars: Vec<Bar>,
     pub ties: Vec<Tie>,
-    pub marks: Vec<Mark>,
+    pub marks: Vec<TimeMark>,
 }
 
-impl<'a> Chart<'a> {
+impl<'a> Gantt<'a> {
     pub fn new(accounts: &Accounts<'a>, lanes: Option<&Lanes>) -> Self {
         let plan = accounts.plan;
         let (mut ties, mut marks) = (provisions(plan), Vec::new());
@@ -75,7 +75,7 @@ impl<'a> Chart<'a> {
             let Some(from) = constraint.from else {
                 let release = (constraint.min > Time::ZERO).then_some((constraint.min, false));
                 let times = release.into_iter().chain(constraint.max.map(|max| (max, true)));
-                marks.extend(times.map(|(time, is_deadline)| Mark {
+                marks.extend(times.map(|(time, is_deadline)| TimeMark {
                     step: to.step,
                     time: time.to_f64(),
                     is_deadline,

@@ -1,7 +1,7 @@
 //! The chart as a page. It holds the plan as data, and a script draws only the rows in view, so a
 //! long plan opens as quickly as a short one.
 
-use super::chart::{Bar, Chart};
+use super::chart::{Bar, Gantt};
 use super::chart_svg::markers;
 use super::escape::{json, separated, xml};
 use super::explain::Accounts;
@@ -17,7 +17,7 @@ fn array(items: impl Iterator<Item: Display> + Clone) -> impl Display {
     fmt::from_fn(move |f| write!(f, "[{}]", separated(items.clone(), ",")))
 }
 
-impl Chart<'_> {
+impl Gantt<'_> {
     /// All that follows the page's header.
     pub fn page(&self, accounts: &Accounts, f: &mut Formatter) -> fmt::Result {
         let axis = if self.is_timed() { "time" } else { "stages" };

@@ -1,7 +1,7 @@
 //! The chart as SVG that needs no script.
 
 use super::card::{cut, text, width};
-use super::chart::{Bar, Chart, Tie, TieKind};
+use super::chart::{Bar, Gantt, Tie, TieKind};
 use super::escape::xml;
 use crate::solution::Point;
 use std::fmt::{self, Formatter};
@@ -19,7 +19,7 @@ const MOST_STEPS_WITH_ALL_LINKS: usize = 30;
 
 /// Where everything in a chart goes.
 pub(super) struct Sheet<'c, 'a> {
-    chart: &'c Chart<'a>,
+    chart: &'c Gantt<'a>,
     /// By step, the middle of its row.
     middles: Vec<f64>,
     left: f64,
@@ -31,7 +31,7 @@ pub(super) struct Sheet<'c, 'a> {
 }
 
 impl<'c, 'a> Sheet<'c, 'a> {
-    pub fn new(chart: &'c Chart<'a>) -> Self {
+    pub fn new(chart: &'c Gantt<'a>) -> Self {
         let steps = chart.bars.len();
         let (mut middles, mut height, mut left) = (vec![0.0; steps], ROW, 0.0_f64);
         for lane in &chart.lanes {
@@ -188,7 +188,7 @@ impl<'c, 'a> Sheet<'c, 'a> {
     }
 }
 
-fn label(chart: &Chart, step: usize) -> String {
+fn label(chart: &Gantt, step: usize) -> String {
     let (step, digits) = (&chart.plan.steps[step], chart.bars.len().to_string().len());
     format!("{:\u{a0}>digits$} {}", step.id, cut(&step.to_string()))
 }

@@ -20,7 +20,7 @@ mod text;
 pub(crate) use {
     escape::escape,
     lanes::Lanes,
-    picture::{Form, Picture},
+    picture::{Picture, PictureForm},
 };
 
 use super::Plan;

@@ -13,14 +13,14 @@ pub(crate) struct Picture<'a> {
     pub notes: Vec<String>,
     pub plan: Option<&'a Plan>,
     /// `None` leaves it to the plan.
-    pub form: Option<Form>,
+    pub form: Option<PictureForm>,
     pub lanes: Option<&'a Lanes>,
 }
 
 /// How SVG and HTML show a plan.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-pub(crate) enum Form {
+pub(crate) enum PictureForm {
     /// A card for each step, with what it needs
     Cards,
     /// A row for each step, in a Gantt chart
@@ -77,7 +77,8 @@ impl Accounts<'_> {
 impl Picture<'_> {
     /// Cards have no place for times or lanes.
     pub(super) fn has_rows(&self, plan: &Plan) -> bool {
-        let is_long = self.form.map_or(plan.steps.len() > MOST_CARDS, |form| form == Form::Rows);
+        let is_long =
+            self.form.map_or(plan.steps.len() > MOST_CARDS, |form| form == PictureForm::Rows);
         is_long || plan.schedule.is_some() || self.lanes.is_some()
     }
 

@@ -1,7 +1,7 @@
 //! The picture as SVG.
 
 use super::card::{Card, LINE, text, width};
-use super::chart::Chart;
+use super::chart::Gantt;
 use super::chart_svg::{self, Sheet};
 use super::escape::xml;
 use super::explain::Accounts;
@@ -22,7 +22,7 @@ pub(crate) struct Drawing<'a> {
     pub(super) picture: Picture<'a>,
     pub(super) accounts: Option<Accounts<'a>>,
     /// If this is set, there are no cards to lay out.
-    pub(super) chart: Option<Chart<'a>>,
+    pub(super) chart: Option<Gantt<'a>>,
     layout: Layout,
 }
 
@@ -42,7 +42,7 @@ impl<'a> Picture<'a> {
         let accounts = Accounts::new(plan);
         if self.has_rows(plan) {
             budget.check()?;
-            let (chart, layout) = (Some(Chart::new(&accounts, self.lanes)), Layout::default());
+            let (chart, layout) = (Some(Gantt::new(&accounts, self.lanes)), Layout::default());
             budget.check()?;
             return Ok(Drawing { picture: self, accounts: Some(accounts), chart, layout });
         }
