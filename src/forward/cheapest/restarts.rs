@@ -166,7 +166,7 @@ fn weighting<'a>(
         weight,
         step_cost,
         landmark_cost: if counts_landmarks { whole / f64::from(first.landmarks) } else { 0.0 },
-        trust: if failures % 2 == 0 { 1.0 } else { 0.5 },
+        trust: if failures.is_multiple_of(2) { 1.0 } else { 0.5 },
     })
 }
 

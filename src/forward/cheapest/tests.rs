@@ -31,10 +31,12 @@ fn switches(seed: u64) -> Task {
     Task::parse(&[&text]).unwrap()
 }
 
-/// A plan of the least cost, by plain uniform-cost search.
-fn cheapest(ground: &GroundTask, costs: &[u64]) -> Option<Vec<ActionId>> {
+/// A plan of the least cost that begins with some steps, by plain uniform-cost search.
+fn cheapest(ground: &GroundTask, costs: &[u64], first: &[ActionId]) -> Option<Vec<ActionId>> {
     let (mut open, mut closed) = (BinaryHeap::new(), FxHashSet::default());
-    open.push((Reverse(0), ground.start.clone(), Vec::new()));
+    let mut state = ground.start.clone();
+    first.iter().for_each(|&action| ground.apply(action, &mut state));
+    open.push((Reverse(0), state, first.to_vec()));
     while let Some((Reverse(cost), state, plan)) = open.pop() {
         if ground.holds(ground.goal.as_ref()?, &state) {
             return Some(plan);
@@ -72,7 +74,7 @@ fn settings() -> ForwardSettings {
 /// after so much work, with the least cost. Returns how many of those plans could be improved.
 fn run(improver: Improver, work: u64, mut check: impl FnMut(&CostedTask, u64, u64)) -> usize {
     let mut improvable = 0;
-    for seed in 0..240 {
+    for seed in 0..400 {
         let task = if seed % 3 > 0 { switches(seed) } else { random_task(seed, seed % 2 == 0).1 };
         let (budget, board) = (Budget::default(), Board::new(&task, u64::MAX));
         let ground = GroundTask::new(&task, u64::MAX, &budget).unwrap();
@@ -80,7 +82,11 @@ fn run(improver: Improver, work: u64, mut check: impl FnMut(&CostedTask, u64, u6
         let amounts = amounts[rng.usize(..3)];
         let costs: Vec<u64> = ground.actions().map(|_| amounts[rng.usize(..3)]).collect();
         let misleading: Vec<_> = costs.iter().map(|_| 1 << rng.u32(..12)).collect();
-        let Some((best, poor)) = cheapest(&ground, &costs).zip(cheapest(&ground, &misleading))
+        let applies = |&it: &ActionId| ground.holds(ground.action(it).precondition, &ground.start);
+        let firsts: Vec<_> = (0..costs.len()).map(ActionId::from).filter(applies).collect();
+        let detour = Vec::from_iter(rng.choice(firsts));
+        let Some((best, poor)) =
+            cheapest(&ground, &costs, &[]).zip(cheapest(&ground, &misleading, &detour))
         else {
             continue;
         };
