@@ -6,6 +6,7 @@
 //! | read or build a task | [`Task::parse`], [`Reader`], [`TaskBuilder`] |
 //! | find a plan, within limits | [`solve`] and [`Options`]; [`Cancel`] and [`Progress`] from another thread |
 //! | walk, check or draw a plan | [`Plan`] |
+//! | learn why there is no plan | [`Diagnosis`] |
 //! | see parameter domains | [`analyze`] |
 //! | refine a plan yourself | [`PartialPlan`] |
 //! | plug in a strategy or a fact | [`RankExpression::custom`], [`FlawStrategy::custom`], [`Fact`] |
@@ -57,7 +58,7 @@ pub use lifted::plan::{FlawKind, FlawView, PlanView};
 pub use lifted::strategy::{FlawStrategy, ParseStrategyError, RankExpression};
 pub use lifted::{Analysis, PartialPlan, analyze};
 pub use limits::Cancel;
-pub use planner::{Error, Options, Outcome, Preset, Status, Technique, solve};
+pub use planner::{Diagnosis, Error, Options, Outcome, Preset, Status, Technique, solve};
 pub use search::{Progress, Search};
 pub use solution::{
     Constraint, Dependency, Invalid, Link, Literal, Plan, Point, Schedule, Step, TimePoint, Timing,

@@ -6,6 +6,7 @@ use super::input::Input;
 use super::limits::Limits;
 use super::output::{self, DataFormat};
 use crate::lifted::{Analysis, analyze_within};
+use crate::planner::{Lints, lints};
 use crate::solution::FORMAT_VERSION;
 use serde::Serialize;
 use std::time::Instant;
@@ -34,17 +35,19 @@ struct AnalysisJson {
     format_version: u64,
     #[serde(flatten)]
     analysis: Analysis,
+    lints: Lints,
 }
 
 pub(super) fn run(args: &AnalyzeArgs, started: Instant) -> Result<Exit, CommandError> {
     Guard::reading(&args.input.files)?;
-    let analysis = args
-        .limits
-        .keep(started, |budget| Ok(analyze_within(&args.input.read(budget)??, budget)?))?;
+    let (analysis, lints) = args.limits.keep(started, |budget| {
+        let task = args.input.read(budget)??;
+        Ok((analyze_within(&task, budget)?, lints(&task, budget)))
+    })?;
     match args.format {
-        DataFormat::Text => output::stream(|out| write!(out, "{analysis}"))?,
+        DataFormat::Text => output::stream(|out| write!(out, "{lints}{analysis}"))?,
         DataFormat::Json => {
-            output::print_json(&AnalysisJson { format_version: FORMAT_VERSION, analysis })?
+            output::print_json(&AnalysisJson { format_version: FORMAT_VERSION, analysis, lints })?
         }
     }
     Ok(Exit::Success)

@@ -7,7 +7,7 @@ use super::validate::{self, Verdict};
 use super::{output, stream};
 use crate::engine::Stats;
 use crate::limits::{Budget, Cancel, Stop, peak_resident_bytes};
-use crate::planner::Outcome;
+use crate::planner::{Diagnosis, Outcome};
 use crate::search::long::Shard;
 use crate::solution::{
     FORMAT_VERSION, Invalid, JsonPlan, Lanes, Picture, PictureForm, Plan, serialize_cost,
@@ -115,6 +115,7 @@ struct ResultJson<'a> {
     format_version: u64,
     status: String,
     reason: Option<&'a str>,
+    diagnosis: Option<&'a Diagnosis>,
     found_by: Option<String>,
     optimal: bool,
     #[serde(serialize_with = "serialize_cost")]
@@ -194,6 +195,11 @@ impl Report {
             form: self.style.layout,
             lanes: self.lanes.get(),
         };
+        // A picture has no room for it.
+        if !matches!(self.style.format, Format::Text | Format::Json) {
+            let texts = outcome.diagnosis.iter().map(Diagnosis::to_string);
+            texts.filter(|text| !text.is_empty()).for_each(|text| stream::note(text.trim_end()));
+        }
         let print = |text: &dyn Display| output::stream(|out| write!(out, "{text}"));
         Ok(match self.style.format {
             Format::Text => output::stream(|out| {
@@ -201,6 +207,7 @@ impl Report {
                 if let Some(plan) = plan.filter(|plan| !plan.steps().is_empty()) {
                     writeln!(out, "{}", plan.text(picture.lanes))?;
                 }
+                outcome.diagnosis.iter().try_for_each(|it| write!(out, "{it}"))?;
                 if let Some(plan) = explained {
                     writeln!(out, "{}", plan.explanation())?;
                 }
@@ -210,6 +217,7 @@ impl Report {
                 format_version: plan.map_or(FORMAT_VERSION, Plan::format_version),
                 status: outcome.status.to_string(),
                 reason: outcome.reason.as_deref(),
+                diagnosis: outcome.diagnosis.as_ref(),
                 found_by: outcome.found_by.map(|it| it.to_string()),
                 optimal: outcome.optimal,
                 bound: outcome.bound,

@@ -2,7 +2,7 @@
 //! how good a plan can be.
 
 use super::best_plan::sequence_of;
-use super::{BestPlan, FoundBy, Limit, Objective, PlanListener, Stats};
+use super::{Approach, BestPlan, FoundBy, Limit, Objective, PlanListener, Stats};
 use crate::limits::{Budget, Stop};
 use crate::search::{Progress, Statistics};
 use crate::solution::{CompletePlan, Invalid, Plan};
@@ -18,6 +18,7 @@ pub(crate) struct Board {
     stats: Mutex<Stats>,
     best: Mutex<Option<Arc<BestPlan>>>,
     bound: Mutex<Option<f64>>,
+    approach: Mutex<Option<Approach>>,
     progress: Option<Progress>,
     listener: Option<PlanListener>,
 }
@@ -36,6 +37,7 @@ impl Board {
             stats: Mutex::default(),
             best: Mutex::default(),
             bound: Mutex::default(),
+            approach: Mutex::default(),
             progress: None,
             listener: None,
         }
@@ -112,6 +114,16 @@ impl Board {
         value
             .zip(self.bound())
             .is_some_and(|(value, bound)| !self.objective.is_better(bound, value))
+    }
+
+    /// Takes note of how near an engine has come, when it stops without a plan.
+    pub fn note_approach(&self, approach: Option<Approach>) {
+        let mut known = lock(&self.approach);
+        *known = known.take().into_iter().chain(approach).reduce(Approach::joined);
+    }
+
+    pub fn take_approach(&self) -> Option<Approach> {
+        lock(&self.approach).take()
     }
 
     pub fn into_best(self) -> Option<BestPlan> {

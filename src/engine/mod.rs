@@ -1,6 +1,7 @@
 //! What all engines are: something that searches in turns, and answers after each.
 
 mod answer;
+mod approach;
 mod best_plan;
 mod board;
 mod objective;
@@ -10,6 +11,7 @@ mod tree_search;
 
 pub use answer::FoundBy;
 pub(crate) use answer::{Answer, Limit, NoSearch, Proof, Retirement};
+pub(crate) use approach::Approach;
 pub(crate) use best_plan::{BestPlan, PlanListener};
 pub(crate) use board::Board;
 pub(crate) use objective::Objective;
@@ -33,5 +35,10 @@ pub(crate) trait Engine: Send {
     /// A count that rises whenever the engine comes nearer to a plan than it has ever been.
     fn progress(&self) -> u64 {
         0
+    }
+
+    /// How near it has come to the goal, if it keeps a record of that.
+    fn approach(&self) -> Option<Approach> {
+        None
     }
 }

@@ -6,7 +6,7 @@ use super::settings::ForwardSettings;
 use super::shorten::without_needless_steps;
 use super::space::StateSpace;
 use super::strategy::{Configuration, SearchStrategy};
-use crate::engine::{Answer, Board, Engine, Limit, Retirement};
+use crate::engine::{Answer, Approach, Board, Engine, Limit, Retirement};
 use crate::ground::ActionId;
 use crate::limits::Stop;
 use crate::search::{Reporter, Search, Statistics};
@@ -102,6 +102,7 @@ impl<S: StateSpace> Engine for ForwardMember<'_, S> {
                 Ok(SearchStatus::Exhausted)
                     if self.search.as_ref().is_some_and(|it| it.has_pruned) =>
                 {
+                    self.board.note_approach(self.approach());
                     (self.search, self.exhaustions) = (None, self.exhaustions + 1);
                 }
                 Ok(SearchStatus::Exhausted) if self.space.widen() => self.search = None,
@@ -121,6 +122,10 @@ impl<S: StateSpace> Engine for ForwardMember<'_, S> {
 
     fn progress(&self) -> u64 {
         self.progress
+    }
+
+    fn approach(&self) -> Option<Approach> {
+        self.search.as_ref()?.goals.approach(&self.space)
     }
 }
 
@@ -176,6 +181,7 @@ impl<S: StateSpace> ForwardMember<'_, S> {
     /// Frees all that the search has stored. The next has another seed. Two in three keep the way
     /// to the best state, and the third does not, in case that state is a trap.
     fn forget(&mut self) {
+        self.board.note_approach(self.approach());
         let Some(search) = self.search.take() else { return };
         self.space.forget_states();
         self.restarts += 1;

@@ -7,6 +7,7 @@
 //! tasks with numbers and time need. Once there is a plan, [`cheapest`] looks for a better one.
 
 mod cheapest;
+mod goal_record;
 mod ground;
 mod heuristics;
 mod lifted;

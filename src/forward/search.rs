@@ -4,6 +4,7 @@
 //! and a successor is made and evaluated only when its parent comes first. So most states never
 //! have more than their preferred actions listed.
 
+use super::goal_record::GoalRecord;
 use super::heuristics::{Estimate, Evaluation};
 use super::packing::{Packer, unpack};
 use super::registry::{StateId, StateRegistry};
@@ -53,6 +54,7 @@ pub(super) struct GreedySearch<'a, S> {
     pub exhaustions: u32,
     /// Whether it has dropped any.
     pub has_pruned: bool,
+    pub goals: GoalRecord,
 
     /// How many states have been made since one left no choice.
     since_forced: u32,
@@ -93,6 +95,7 @@ impl<'a, S: StateSpace> GreedySearch<'a, S> {
             improvements: 0,
             exhaustions: 0,
             has_pruned: false,
+            goals: GoalRecord::default(),
             since_forced: 0,
             replay,
             look_from: None,
@@ -274,6 +277,7 @@ impl<'a, S: StateSpace> GreedySearch<'a, S> {
             return Ok(SearchStatus::Solved([&runs.concat(), &steps[..]].concat()));
         }
 
+        self.goals.note(state, added, goals_left);
         statistics.explored += 1;
         self.values.clear();
         self.actions.clear();

@@ -4,6 +4,7 @@ use super::registry::StateId;
 use crate::engine::{Answer, Proof};
 use crate::ground::ActionId;
 use crate::limits::{Budget, Stop};
+use crate::task::GroundAtom;
 use fixedbitset::FixedBitSet;
 
 /// The literals that hold, by number. Those past its end do not, so a space may number literals as
@@ -15,6 +16,11 @@ pub(super) trait StateSpace: Send {
 
     /// How many parts of the goal do not hold. It is 0 just in goal states.
     fn goals_left(&mut self, state: &State) -> Result<u32, Stop>;
+
+    /// The atoms and negated atoms of the goal that do not hold, if it can tell. It counts no work.
+    fn open_goals(&self, _: &State) -> Option<Vec<(GroundAtom, bool)>> {
+        None
+    }
 
     /// Adds every action that can be applied to `actions`. Leaving one out would make a proof wrong.
     fn applicable(&mut self, state: &State, actions: &mut Vec<ActionId>) -> Result<(), Stop>;

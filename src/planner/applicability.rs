@@ -30,6 +30,8 @@ enum Component {
     Forward,
     /// The search for a better plan than the first.
     Improvement,
+    /// What looks for the cause when there is no plan. Any run may have it.
+    Inquiry,
 }
 
 /// The parts that a technique steers, and whether each has it unless told otherwise. A technique
@@ -48,6 +50,7 @@ fn steered_by(technique: Technique) -> &'static [(Component, bool)] {
             &[(Component::Forward, true)]
         }
         Improvement => &[(Component::Forward, true)],
+        Diagnosis => &[(Component::Inquiry, true)],
         StateCheck => &[],
         RelaxedPlans => &[(Component::LaterStrategies, true)],
         // Without stages, the search for a whole plan is all that is left, and always runs.
@@ -98,6 +101,11 @@ impl<'a> Applicability<'a> {
         let option = |warning: &String| warning.split(" has no effect").next().map(str::to_owned);
         warnings.retain(|it| given.iter().all(|other| option(other) != option(it)));
         warnings
+    }
+
+    pub(super) fn diagnoses(self) -> bool {
+        let is_wanted = self.options.uses(Technique::Diagnosis, self.why_not_auto().is_none());
+        is_wanted && self.why_absent(Component::Inquiry).is_none()
     }
 
     /// A sentence for each option that will have no effect, in the command line's words.
@@ -162,6 +170,8 @@ impl<'a> Applicability<'a> {
         }
         let (mut absent, mut already) = (None, None);
         for &(part, by_default) in steered_by(technique) {
+            let by_default =
+                by_default && (part != Component::Inquiry || self.why_not_auto().is_none());
             match self.why_absent(part) {
                 Some(why) => absent = Some(why),
                 None if by_default != on || self.options.with.contains(&technique) && !on => {
@@ -188,6 +198,10 @@ impl<'a> Applicability<'a> {
                 "leaves lifted search only the tasks that cannot be ground",
             )
             .filter(|_| self.why_absent(Component::Others).is_none()),
+            Component::Inquiry => {
+                let cause = self.lifted_alone.or(self.options.shard.is_some().then_some("--shard"));
+                cause.map(|cause| format!("{cause} does not ask why there is no plan"))
+            }
             Component::Auto => self.why_not_auto(),
             Component::Portfolio => self
                 .why_absent(Component::Auto)

@@ -2,6 +2,8 @@
 
 mod alone;
 mod applicability;
+mod diagnosis;
+mod no_plan;
 mod options;
 mod outcome;
 mod portfolio;
@@ -12,6 +14,8 @@ mod shortcuts;
 mod tiny_capacities;
 
 pub(crate) use applicability::Applicability;
+pub use diagnosis::Diagnosis;
+pub(crate) use diagnosis::{Lints, lints};
 pub use options::{Options, Preset, Technique};
 pub(crate) use outcome::LongFacts;
 pub use outcome::{Error, Outcome, Status};
@@ -71,7 +75,7 @@ pub(crate) fn solve_within(
         true => Ok(Cow::Borrowed(task)),
         false => task.without_axioms(budget)?,
     };
-    let task = written_out.as_deref().unwrap_or(task);
+    let (as_read, task) = (task, written_out.as_deref().unwrap_or(task));
     let conclude = |answer| conclude(answer, task, options, &board, budget);
     let mut outcome = if let Err(stop) = written_out {
         Outcome::of(stop.into())
@@ -80,6 +84,12 @@ pub(crate) fn solve_within(
     } else {
         alone::solve(task, options, budget, conclude)?
     };
+    if outcome.status != Status::Solved && applicability.diagnoses() {
+        let approach = board.take_approach();
+        let diagnosis =
+            no_plan::diagnose(as_read, &outcome, approach, (options, budget), solve_within);
+        outcome.diagnosis = Some(diagnosis);
+    }
     outcome.stats.total_seconds = started.elapsed().as_secs_f64();
     outcome.stats.peak_memory_bytes = peak_resident_bytes();
     // Where a task has costs but no metric, the bound is one on steps, and not on a plan's cost.
@@ -157,7 +167,9 @@ fn check(
 fn plainest(proof: Proof, task: &Task, options: &Options, budget: &Budget) -> Proof {
     let is_vague =
         matches!(proof, Proof::UnreachableWithoutDeletes | Proof::MutuallyExclusiveGoals);
-    match (is_vague && task.numbers.is_none()).then(|| Lifted::new(task, options.lifted(budget))) {
+    // Nobody reads the reason why a trial of a diagnosis failed.
+    let is_worth_it = is_vague && task.numbers.is_none() && options.most_work.is_none();
+    match is_worth_it.then(|| Lifted::new(task, options.lifted(budget))) {
         Some(Err(NoSearch::Proved(plainer))) => plainer,
         _ => proof,
     }

@@ -100,6 +100,9 @@ pub enum Technique {
     Exploration,
     /// After its first plan, `auto` looks for a better one.
     Improvement,
+    /// A search that ends without a plan is followed by a look at why. It is on under `auto`, unless
+    /// an option leaves the paper's planner alone.
+    Diagnosis,
 }
 
 impl Technique {
@@ -184,6 +187,8 @@ pub struct Options {
     pub(crate) is_last_act: bool,
     /// Costs a flaw by building all its children, so that `costed` is the paper's count.
     pub(crate) builds_children: bool,
+    /// The portfolio gives up after so much counted work.
+    pub(crate) most_work: Option<u64>,
 }
 
 impl Default for Options {
@@ -214,6 +219,7 @@ impl Default for Options {
             shard: None,
             is_last_act: false,
             builds_children: false,
+            most_work: None,
         }
     }
 }

@@ -1,5 +1,6 @@
 //! What a search comes back with.
 
+use super::diagnosis::Diagnosis;
 use crate::engine::{FoundBy, Limit, Stats};
 use crate::limits::Stop;
 use crate::search::long::{Spent, Subject};
@@ -24,9 +25,13 @@ pub struct Outcome {
     pub bound: Option<f64>,
     /// Why there is no plan, where the status does not say it all.
     pub reason: Option<String>,
+    /// The causes, and repairs that were tried, unless there is a plan or diagnosis is off.
+    pub diagnosis: Option<Diagnosis>,
     /// What the search did.
     pub stats: Stats,
     pub(crate) long: LongFacts,
+    /// The counted work of the portfolio, up to its first answer.
+    pub(crate) work: u64,
 }
 
 impl Outcome {
@@ -39,8 +44,10 @@ impl Outcome {
             optimal: false,
             bound: None,
             reason: None,
+            diagnosis: None,
             stats: Stats::default(),
             long: LongFacts::default(),
+            work: 0,
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Tasks put together in Rust, with no file.
 
 use super::lexer::{Language, Lexer, Token};
-use super::{Diagnostic, DiagnosticKind, Reader, Source, note::quoted};
+use super::{Diagnostic, DiagnosticKind, Reader, Source, note::quoted, outline::BUILT};
 use crate::task::{Task, list, signed};
 
 /// Builds a [`Task`] from a program's own data. Formulas are written as in PDDL, and the type of
@@ -202,7 +202,7 @@ impl TaskBuilder {
             "(define (domain {name})\n{domain})\n\
              (define (problem {name}) (:domain {name})\n(:init\n{start})\n(:goal (and\n{goals}))\n{metric})"
         );
-        Ok(reader.read(&[Source::new("<builder>", text)])?.0)
+        Ok(reader.read(&[Source::new(BUILT, text)])?.0)
     }
 
     fn declare(&mut self, section: &str, name: &str, types: &[&str]) -> &mut Self {

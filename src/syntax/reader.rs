@@ -3,7 +3,7 @@
 use super::facts::Registry;
 use super::lexer::Language;
 use super::note::{self, ReadFault, ReadLog, Span};
-use super::{Diagnostic, DiagnosticKind, ReadError, Source, parser, pddl, source, ucpop};
+use super::{Diagnostic, DiagnosticKind, ReadError, Source, outline, parser, pddl, source, ucpop};
 use crate::limits::Budget;
 use crate::task::{Fact, Task};
 use bumpalo::Bump;
@@ -125,7 +125,8 @@ impl Reader {
         let problem = definitions.problem(wanted)?;
         let domain = definitions.domain_of(problem, log)?;
         let sections = pddl::Sections::sort(domain, problem, log)?;
-        pddl::task(domain, problem, &sections, &self.facts, &arena, log)
+        let task = pddl::task(domain, problem, &sections, &self.facts, &arena, log)?;
+        Ok(Task { texts: outline::texts_to_keep(sources), ..task })
     }
 }
 

@@ -30,7 +30,7 @@ pub use fact::Fact;
 pub(crate) use formula::{Atom, Condition, Cost, Effect, GroundAtom, Term};
 pub(crate) use ids::{FactId, FunctionId, ObjectId, OperatorId, PredicateId, VariableId, ids};
 pub use model::Task;
-pub(crate) use model::{CostFunctions, ObjectTypes};
+pub(crate) use model::{CostFunctions, ObjectTypes, WrittenText};
 pub(crate) use names::Names;
 pub(crate) use normalize::normalize;
 pub(crate) use numeric::{

@@ -43,6 +43,14 @@ pub struct Task {
     /// Why a plan might need objects that the task lacks, as UCPOP's language allows. When this is
     /// set, a search that finds no plan has not proved that there is none.
     pub(crate) missing_objects: Option<String>,
+    /// The PDDL that it was read from, in which a diagnosis finds places. It may be left empty.
+    pub(crate) texts: Arc<[WrittenText]>,
+}
+
+#[derive(Debug)]
+pub(crate) struct WrittenText {
+    pub name: String,
+    pub text: String,
 }
 
 /// The names of the objects' types, for messages.

@@ -5,7 +5,7 @@ use zpop::{Options, Outcome, Preset, Status, Task, Technique};
 
 fn without(techniques: &[Technique]) -> Options {
     let mut options = preset(Preset::Auto);
-    options.without = techniques.to_vec();
+    options.without = [techniques, &[Technique::Diagnosis]].concat();
     options
 }
 

@@ -2,6 +2,7 @@
 
 mod auto;
 mod coverage;
+mod diagnosis;
 mod large_tasks;
 mod layout;
 mod numbers_and_time;

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use zpop::{FoundBy, Options, Outcome, Status, Technique};
 
 use crate::orders::check_every_order;
-use crate::{CASES, CASES_WITH_AXIOMS, Case, assert_share, for_each_of};
+use crate::{CASES, CASES_WITH_AXIOMS, Case, assert_share, for_each_of, undiagnosed};
 
 const TECHNIQUES: [Technique; 7] = [
     Technique::PreferredActions,
@@ -27,8 +27,8 @@ fn at_random(rng: &mut Rng, max_plans: u64) -> Options {
 
 /// Solves the task, and fails if a plan or a proof is wrong.
 fn solve(case: &Case, options: &Options) -> Result<Outcome, String> {
-    let outcome =
-        zpop::solve(&case.task, options).map_err(|error| format!("{error}\n{options:?}"))?;
+    let outcome = zpop::solve(&case.task, &undiagnosed(options))
+        .map_err(|error| format!("{error}\n{options:?}"))?;
     if let Some(plan) = &outcome.plan {
         check_every_order(&case.model, plan).map_err(|cause| format!("{cause}\n{options:?}"))?;
     }

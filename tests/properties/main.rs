@@ -4,6 +4,7 @@
 //! A task that fails is shrunk, and printed as PDDL.
 
 mod costs;
+mod diagnosis;
 mod forward;
 mod generate;
 #[cfg(all(feature = "cli", target_os = "linux"))]
@@ -53,6 +54,13 @@ fn seeds() -> Range<u64> {
     let Ok(range) = std::env::var("ZPOP_SEEDS") else { return 0..300 };
     let (start, end) = range.split_once("..").expect("ZPOP_SEEDS is a range such as 0..1000");
     start.parse().unwrap()..end.parse().unwrap()
+}
+
+/// A diagnosis takes far longer than the search of so small a task, and has tests of its own.
+fn undiagnosed(options: &zpop::Options) -> zpop::Options {
+    let mut options = options.clone();
+    options.without.push(zpop::Technique::Diagnosis);
+    options
 }
 
 /// What `property` says of each task. Panics if it fails on any.

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use zpop::{FlawStrategy, Options, Outcome, Preset, Search, Status, Technique};
 
 use crate::orders::check_every_order;
-use crate::{Case, assert_share, for_each_task};
+use crate::{Case, assert_share, for_each_task, undiagnosed};
 
 const RANKS: [&str; 7] =
     ["S+OC", "S+OC+UC+F", "S+OC+F+0.1UC", "S+OC+UC^0.5", "S+OC/LIFO", "S+2OC/UC", "S+CL+OC+UCd"];
@@ -51,7 +51,8 @@ fn draw_search(rng: &mut Rng, options: &mut Options) {
 /// Solves the task, and fails unless the answer is true.
 fn solve(case: &Case, options: &Options) -> Result<Outcome, String> {
     let check = || {
-        let outcome = zpop::solve(&case.task, options).map_err(|error| error.to_string())?;
+        let outcome =
+            zpop::solve(&case.task, &undiagnosed(options)).map_err(|error| error.to_string())?;
         match (outcome.status, &outcome.plan, case.truth.shortest) {
             (Status::Solved, Some(plan), _) => check_every_order(&case.model, plan)?,
             (Status::Unsolvable, None, None) | (Status::PlanLimit, None, _) => {}

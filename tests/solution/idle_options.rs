@@ -101,7 +101,8 @@ fn a_technique_that_is_called_idle_changes_nothing() {
 fn under_the_papers_preset_any_other_technique_changes_the_search() {
     let contexts = ["fix3", "trains1", "tw-2"].map(|it| format!("--example {it} --preset paper"));
     let plain = contexts.each_ref().map(|context| outcome(context, "").1);
-    for option in switches() {
+    // A diagnosis follows the search, and leaves it as it is.
+    for option in switches().filter(|option| option != "--with diagnosis") {
         let is_heeded = |(context, plain): (&String, _)| {
             let (warned, switched) = outcome(context, &option);
             warned || switched != plain

@@ -13,6 +13,7 @@ use crate::forward::temporal::Scheduler;
 use crate::ground::numbers::Pending;
 use crate::ground::{ActionId, ConditionId};
 use crate::limits::{Budget, Stop};
+use crate::task::GroundAtom;
 use std::ops::ControlFlow;
 
 /// About what a step of an answer takes, with its objects.
@@ -84,6 +85,12 @@ impl StateSpace for GroundStates<'_> {
     fn goals_left(&mut self, state: &State) -> Result<u32, Stop> {
         self.effort.spend(2 + state.as_slice().len() / 2)?;
         Ok(self.task.goals_left(state))
+    }
+
+    fn open_goals(&self, state: &State) -> Option<Vec<(GroundAtom, bool)>> {
+        let open = self.task.goal_literals.difference(state);
+        let atoms = open.filter(|&it| self.task.ground.numbers.literal(it.into()).is_none());
+        Some(atoms.map(|literal| self.task.ground.meaning(literal.into())).collect())
     }
 
     fn applicable(&mut self, state: &State, actions: &mut Vec<ActionId>) -> Result<(), Stop> {

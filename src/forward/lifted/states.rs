@@ -10,7 +10,7 @@ use crate::ground::query::{
 };
 use crate::limits::{Abandoned, Budget, Stop, WorkMeter, at_once};
 use crate::solution::CompleteStep;
-use crate::task::{Atom, ObjectId, Task, Term};
+use crate::task::{Atom, GroundAtom, ObjectId, Task, Term};
 use std::sync::Arc;
 
 pub(in crate::forward) struct LiftedStates<'a> {
@@ -232,6 +232,16 @@ impl StateSpace for LiftedStates<'_> {
 
     fn goals_left(&mut self, state: &State) -> Result<u32, Stop> {
         self.count_goals(state).map_err(as_stop)
+    }
+
+    fn open_goals(&self, state: &State) -> Option<Vec<(GroundAtom, bool)>> {
+        let lacking = self.goal.true_atoms.difference(state).map(|atom| (atom, true));
+        let open = lacking.chain(self.goal.false_atoms.intersection(state).map(|it| (it, false)));
+        let literal = |(atom, positive)| {
+            let (predicate, args) = self.tables.atoms.spell(atom);
+            (GroundAtom { predicate: predicate.into(), args: args.to_vec() }, positive)
+        };
+        Some(open.map(literal).collect())
     }
 
     fn applicable(&mut self, state: &State, actions: &mut Vec<ActionId>) -> Result<(), Stop> {

@@ -31,6 +31,11 @@ pub(super) fn solve(
     let (answer, work, members) = first_answer(&context);
     let mut searching = started.elapsed();
     let has_plan = answer.as_ref().is_ok_and(Answer::has_plan);
+    if !has_plan && Applicability::of(options).diagnoses() {
+        members.iter().for_each(|member| board.note_approach(member.approach()));
+    }
+    // A diagnosis may need the memory, unless the time is up.
+    let is_diagnosed = answer.is_ok() && !has_plan && Applicability::of(options).diagnoses();
     let goes_on = has_plan && Applicability::of(options).improves();
     let (mut outcome, context) = if has_plan && !has_room_to_check(budget) {
         drop(members);
@@ -40,7 +45,7 @@ pub(super) fn solve(
     } else {
         // Freeing takes time, so the plan is made safe first.
         let outcome = conclude(answer)?;
-        if options.is_last_act && !goes_on {
+        if options.is_last_act && !goes_on && !is_diagnosed {
             std::mem::forget(members)
         } else {
             drop(members)
@@ -57,7 +62,8 @@ pub(super) fn solve(
             format!("a later plan was invalid and is withheld, which is a fault in zpop: {invalid}")
         });
     }
-    if options.is_last_act {
+    outcome.work = work;
+    if options.is_last_act && !is_diagnosed {
         std::mem::forget(context);
     }
     outcome.stats = Stats { search_seconds: searching.as_secs_f64(), ..board.stats() };
@@ -79,6 +85,9 @@ fn first_answer<'a>(
     };
     let schedule = Schedule::new(context, members);
     schedule.run(|mut turn| match turn.take() {
+        Ok(Answer::Paused) if context.options.most_work.is_some_and(|it| schedule.work() >= it) => {
+            schedule.end(turn, Ok(Answer::Paused))
+        }
         Ok(Answer::Paused) => schedule.pause(turn),
         Ok(Answer::Retired(why)) => schedule.retire(turn, why),
         Err(Limit::Budget(Stop::Memory)) => schedule.retire(turn, Retirement::OutOfMemory),

@@ -6,7 +6,7 @@
 
 use super::context::Context;
 use super::members::{Member, Spent};
-use crate::engine::{Answer, Engine, Limit, Retirement};
+use crate::engine::{Answer, Approach, Engine, Limit, Retirement};
 use crate::limits::Stop;
 use crate::planner::applicability::MOST_THREADS;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
@@ -47,6 +47,12 @@ pub(super) struct Entrant<'a> {
     /// The engine's measure of progress, and its work when that last rose.
     progress: u64,
     work_at_progress: u64,
+}
+
+impl Entrant<'_> {
+    pub fn approach(&self) -> Option<Approach> {
+        if let EntrantState::Paused(engine) = &self.activity { engine.approach() } else { None }
+    }
 }
 
 enum EntrantState<'a> {
@@ -153,6 +159,11 @@ impl<'a> Schedule<'a> {
         None
     }
 
+    /// The work of all turns that have ended.
+    pub fn work(&self) -> u64 {
+        self.state().total_work
+    }
+
     pub fn pause(&self, turn: Turn<'a>) {
         self.state().put_back(turn, self.context);
         self.turn_ended.notify_all();
@@ -160,6 +171,7 @@ impl<'a> Schedule<'a> {
 
     /// Frees the member's memory, and lets the others go on.
     pub fn retire(&self, mut turn: Turn<'a>, why: Retirement) {
+        self.context.board.note_approach(turn.engine.as_ref().and_then(|it| it.approach()));
         let work = turn.engine.take().map(|engine| engine.work());
         let mut state = self.state();
         state.total_work += work.map_or(0, |work| work - state.entrants[turn.entrant].work);

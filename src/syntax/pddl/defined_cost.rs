@@ -1,7 +1,8 @@
 //! In PDDL a step cannot be taken when `:init` gives its cost, or any part of it, no value. Where
 //! that can happen, the action gains one more precondition, so that no search need think of it.
 
-use crate::syntax::note::{ReadLog, Result};
+use crate::limits::{Budget, Stop};
+use crate::syntax::note::{ReadFault, ReadLog, Result};
 use crate::task::{
     Atom, Condition, Cost, CostFunctions, DeclaredFact, Effect, Fact, FactId, FunctionId, Names,
     ObjectId, ObjectSet, PredicateId, Task, Term, Variable,
@@ -59,6 +60,17 @@ pub(super) fn require(task: &mut Task, log: &ReadLog) -> Result<()> {
     let facts = guards.facts(&task.objects)?;
     task.facts.extend(facts);
     Ok(())
+}
+
+/// The same again, for a task that has been altered since it was read.
+pub(crate) fn require_cost_values(
+    task: &mut Task,
+    budget: &Budget,
+) -> std::result::Result<(), Stop> {
+    match require(task, &ReadLog::new(budget)) {
+        Err(ReadFault::Stop(stop)) => Err(stop),
+        _ => Ok(()),
+    }
 }
 
 /// The atoms that are plainly true where a condition holds.

@@ -25,6 +25,7 @@ mod typed_list;
 mod undeclared;
 mod universe;
 
+pub(crate) use defined_cost::require_cost_values;
 pub(super) use definition::{DefineForm, Definitions};
 pub(super) use sections::Sections;
 
