@@ -54,7 +54,9 @@ pub use engine::{FoundBy, Stats};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use experiment::workbench;
-pub use lifted::plan::{FlawKind, FlawView, PlanView};
+pub use lifted::plan::{
+    ConditionView, FlawKind, FlawView, LinkView, PlanView, StepView, TermView, Ways,
+};
 pub use lifted::strategy::{FlawStrategy, ParseStrategyError, RankExpression};
 pub use lifted::{Analysis, PartialPlan, analyze};
 pub use limits::Cancel;

@@ -41,9 +41,15 @@ pub(crate) struct Lifted<'a> {
 }
 
 impl<'a> Lifted<'a> {
-    pub fn new(task: &'a Task, settings: LiftedSettings) -> Result<Self, NoSearch> {
-        let tables =
-            prepare(task, settings.uses_domains, settings.pruning, &settings.search.budget)?;
+    pub fn new(task: &'a Task, mut settings: LiftedSettings) -> Result<Self, NoSearch> {
+        let budget = &settings.search.budget;
+        let mut tables = prepare(task, settings.uses_domains, settings.pruning, budget)?;
+        if settings.rank.is_additive() || settings.flaws.is_additive() {
+            tables.add_additive_costs(task, budget)?;
+        }
+        if settings.rank.counts_costs() && tables.add_step_costs(task, budget)? {
+            settings.rank.allow_fractional_costs();
+        }
         Ok(Self { task, tables, settings })
     }
 

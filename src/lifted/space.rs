@@ -16,7 +16,7 @@ use std::ops::ControlFlow::{Break, Continue};
 /// A search checks its limits between plans. A plan with more children than this checks them too.
 const FEW_CHILDREN: usize = 64;
 
-/// Stands in for the rank of a child that has yet to be built. No plan ranks as high.
+/// Stands in for the rank of a child that has yet to be built. No live plan ranks as high.
 const UNRANKED: Rank = Rank { value: u32::MAX, tie: 0 };
 
 pub(super) struct PlanSpace<'a, O> {
@@ -123,7 +123,7 @@ impl<'a, O: Observer> PlanSpace<'a, O> {
         self.observer.begin(SearchPhase::Refinement);
         let rank = self.rank_of(self.plan.size());
         self.plan.undo();
-        Ok(rank)
+        if rank.value == Ranker::OUT_OF_REACH { Err(NodeFailure::DeadEnd) } else { Ok(rank) }
     }
 
     #[inline(always)]
@@ -228,7 +228,10 @@ impl<O: Observer> Space for PlanSpace<'_, O> {
     type Summary = SizeStep;
 
     fn rank(&mut self) -> Rank {
-        self.rank_of(self.plan.size())
+        // Only the first plan can be out of reach and still be searched. All its children are dead.
+        Some(self.rank_of(self.plan.size()))
+            .filter(|it| it.value != Ranker::OUT_OF_REACH)
+            .unwrap_or_default()
     }
 
     #[inline]

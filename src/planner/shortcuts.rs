@@ -1,13 +1,13 @@
 //! The lifted engine's shortcuts give the answers of the long way, on the random tasks of the
 //! property tests and on the bundled ones.
 
-use super::tiny_capacities::{any_search, random_task, search_of};
+use super::tiny_capacities::{self, any_search, random_task, search_of};
 use crate::lifted::plan::{Described, FlawId, Forecaster, Refinement, ThreatKind, WorkingPlan};
 use crate::lifted::strategy::FlawChoice;
 use crate::lifted::{Lifted, Observer};
 use crate::limits::{Budget, with_capacity};
 use crate::syntax::examples::EXAMPLES;
-use crate::{Options, Preset, Reader, Task, solve};
+use crate::{Options, Preset, Reader, Status, Task, solve};
 use fastrand::Rng;
 use std::sync::LazyLock;
 
@@ -109,4 +109,26 @@ fn the_news_of_a_refinement_hide_no_threat() {
         });
     }
     assert!(found > 200, "{found}");
+}
+
+#[test]
+fn an_estimate_cuts_off_no_plan() {
+    let (mut solved, mut refuted) = (0, 0);
+    for (seed, (task, has_plan)) in (0..).zip(&*tiny_capacities::TASKS) {
+        let mut rng = Rng::with_seed(seed);
+        let ranks = ["S+ADD/ADD_WORK", "S+ADDR/ADDR_WORK", "COST+OC/ADDR"];
+        let flaws = ["zlifo", "{n,s}LR/{l}MW_add", "{n}LIFO/{o}LC_addr/{s}LIFO"];
+        let options = Options {
+            preset: Preset::Paper,
+            rank: rng.choice(ranks).map(|text| text.parse().unwrap()),
+            flaws: rng.choice(flaws).map(|text| text.parse().unwrap()),
+            domains: Some(false),
+            ..any_search(&mut rng)
+        };
+        let status = solve(task, &options).unwrap().status;
+        assert!(!*has_plan || status != Status::Unsolvable, "seed {seed}: {options:?}");
+        solved += usize::from(status == Status::Solved);
+        refuted += usize::from(status == Status::Unsolvable);
+    }
+    assert!(solved >= 30 && refuted >= 5, "{solved} solved, {refuted} refuted");
 }

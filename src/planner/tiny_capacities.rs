@@ -16,7 +16,7 @@ use std::ops::Range;
 use std::sync::LazyLock;
 
 /// Each task, and whether breadth-first search has found a plan for it.
-static TASKS: LazyLock<Vec<(Task, bool)>> = LazyLock::new(|| {
+pub(super) static TASKS: LazyLock<Vec<(Task, bool)>> = LazyLock::new(|| {
     let with_truth = |model: task::RandomTask| {
         (Task::parse(&[&model.to_string()]).unwrap(), model.breadth_first().shortest.is_some())
     };

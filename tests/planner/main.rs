@@ -1,11 +1,14 @@
 //! The planner, through the public API.
 
+mod additive;
 mod auto;
 mod coverage;
 mod diagnosis;
 mod large_tasks;
 mod layout;
 mod numbers_and_time;
+mod own_strategies;
+mod own_zlifo;
 mod parameter_domains;
 mod partial_plan;
 #[cfg(feature = "cli")]

@@ -206,7 +206,7 @@ impl Described<'_> {
         list(head, args.map(arg))
     }
 
-    fn term(&self, term: PlanTerm) -> String {
+    pub(super) fn term(&self, term: PlanTerm) -> String {
         if let Some(object) = self.plan.object(term) {
             return self.task.objects.name(object).to_owned();
         }

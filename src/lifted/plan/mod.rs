@@ -24,6 +24,8 @@ mod working_plan;
 
 // What is worked out before search.
 mod achievers;
+mod additive_costs;
+mod additive_fixpoint;
 mod domain_table;
 mod effect_table;
 mod operator_index;
@@ -52,15 +54,20 @@ mod universe;
 // What strategies, traces and profiles ask of it.
 mod classify;
 mod describe;
+mod estimates;
 mod forced_run;
 mod pruned;
+mod step_costs;
 mod viability;
 mod view;
+mod view_parts;
 mod ways;
 
+pub(crate) use additive_costs::AdditiveCost;
 pub(crate) use agenda::FlawScan;
 pub(crate) use classify::{FlawClass, RepairClass};
 pub(crate) use describe::Described;
+pub(crate) use estimates::AdditiveMeasure;
 pub(crate) use flaw::ThreatKind;
 pub(crate) use ids::{FlawId, StepId};
 pub(crate) use pruned::Pruned;
@@ -70,6 +77,7 @@ pub(crate) use store::BitFlip;
 pub(crate) use tables::{Pruning, Tables};
 pub(crate) use threat_news::QuietRepair;
 pub(crate) use viability::Forecaster;
-pub use view::{FlawKind, FlawView, PlanView};
+pub use view::{FlawKind, FlawView, PlanView, Ways};
+pub use view_parts::{ConditionView, LinkView, StepView, TermView};
 pub(crate) use ways::WaysLeft;
 pub(crate) use working_plan::{PlanSize, SizeStep, WorkingPlan};

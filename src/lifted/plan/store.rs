@@ -247,6 +247,12 @@ impl<Summary: Copy> Store<Summary> {
         self.marks.last().map(|mark| mark.1)
     }
 
+    /// How many open transactions began with a summary that passes a test. Once one does, all later
+    /// ones must.
+    pub fn transactions_since(&self, has_begun: impl Fn(&Summary) -> bool) -> usize {
+        self.marks.len() - self.marks.partition_point(|mark| !has_begun(&mark.1))
+    }
+
     /// For each open transaction, outermost first, its writes: the column, the index and the
     /// flipped bits. This is slow, and meant for benchmarks.
     pub fn history(&self) -> impl Iterator<Item = Vec<(usize, usize, u64)>> {

@@ -1,11 +1,13 @@
 //! What the lifted engine looks up during search, worked out once.
 
 use super::achievers::{AchieverFinder, Achievers};
+use super::additive_costs::AdditiveCosts;
 use super::domain_table::DomainTable;
 use super::effect_table::{EffectEntry, EffectTableBuilder};
 use super::ids::{CONDITION_BITS, Domain, EFFECT_BITS};
 use super::operator_index::{EffectIndex, PreconditionIndex};
 use super::small_tables::SmallTables;
+use super::step_costs::StepCosts;
 use crate::lifted::parameter_domains::ParameterDomains;
 use crate::limits::{Budget, Poller, Stop, capacity};
 use crate::task::schema::{EffectId, Schemas};
@@ -54,6 +56,9 @@ pub(crate) struct Tables {
     pub(super) achievers: Vec<Achievers>,
     pub(super) pruning: Pruning,
     pub(super) small: SmallTables,
+    /// These two are filled in only for a strategy that needs them.
+    pub(super) additive_costs: Option<AdditiveCosts>,
+    pub(super) step_costs: StepCosts,
 }
 
 impl Tables {
@@ -98,6 +103,8 @@ impl Tables {
             achievers,
             pruning,
             small: SmallTables::default(),
+            additive_costs: None,
+            step_costs: StepCosts::default(),
         };
         tables.small = SmallTables::new(&tables);
         Ok(tables)

@@ -95,15 +95,23 @@ impl FlawStrategy {
         Self { name: "custom".into(), rule, delays_separation: None }
     }
 
+    fn has(&self, is_wanted: fn(&Preference) -> bool) -> bool {
+        matches!(&self.rule, SelectionRule::Preferences { list, .. } if list.iter().any(is_wanted))
+    }
+
     /// Whether the seed has a say in its choices.
     pub(crate) fn is_random(&self) -> bool {
-        let SelectionRule::Preferences { list, .. } = &self.rule else { return false };
-        list.iter().any(|preference| preference.tie_break == TieBreak::Random)
+        self.has(|preference| preference.tie_break == TieBreak::Random)
     }
 
     /// Whether it counts the children of flaws.
     pub(crate) fn takes_costs(&self) -> bool {
-        matches!(&self.rule, SelectionRule::Preferences { list, .. } if list.iter().any(Preference::takes_costs))
+        self.has(Preference::takes_costs)
+    }
+
+    /// Whether it needs the additive costs of atoms.
+    pub(crate) fn is_additive(&self) -> bool {
+        self.has(Preference::is_additive)
     }
 
     /// The names that [`FromStr`] knows.

@@ -1,8 +1,10 @@
 //! Reads the notation for flaw strategies: `{classes}[range of costs]order`, joined by `/`.
 
 use super::preference::{
-    Classes, LOCAL, NONSEPARABLE, OPEN, Preference, SEPARABLE, STATIC, TieBreak, UNBOUNDED, UNSAFE,
+    Classes, LOCAL, NONSEPARABLE, OPEN, Preference, SEPARABLE, STATIC, THREATS, TieBreak,
+    UNBOUNDED, UNSAFE,
 };
+use crate::lifted::plan::AdditiveMeasure;
 use std::ops::RangeInclusive;
 
 const CLASSES: [(&str, Classes); 6] = [
@@ -15,7 +17,7 @@ const CLASSES: [(&str, Classes); 6] = [
 ];
 
 /// `LC`, least cost, is the name that Pollack, Joslin and Paolucci give to VHPOP's `LR`.
-const ORDERS: [(&str, TieBreak); 8] = [
+const ORDERS: [(&str, TieBreak); 16] = [
     ("LIFO", TieBreak::Lifo),
     ("FIFO", TieBreak::Fifo),
     ("R", TieBreak::Random),
@@ -24,6 +26,14 @@ const ORDERS: [(&str, TieBreak); 8] = [
     ("MR", TieBreak::MostRefinements),
     ("NEW", TieBreak::New),
     ("REUSE", TieBreak::Reuse),
+    ("MC_add", TieBreak::Most(AdditiveMeasure::ADD)),
+    ("LC_add", TieBreak::Least(AdditiveMeasure::ADD)),
+    ("MW_add", TieBreak::Most(AdditiveMeasure::ADD_WORK)),
+    ("LW_add", TieBreak::Least(AdditiveMeasure::ADD_WORK)),
+    ("MC_addr", TieBreak::Most(AdditiveMeasure::ADDR)),
+    ("LC_addr", TieBreak::Least(AdditiveMeasure::ADDR)),
+    ("MW_addr", TieBreak::Most(AdditiveMeasure::ADDR_WORK)),
+    ("LW_addr", TieBreak::Least(AdditiveMeasure::ADDR_WORK)),
 ];
 
 /// How a range says that it has no end. A longer word comes before any that it starts with.
@@ -63,7 +73,14 @@ fn preference(text: &str) -> Result<Preference, String> {
     let classes = classes.split(',').map(|name| look_up(&CLASSES, name, "a class of flaws"));
     let classes = classes.collect::<Result<Vec<_>, _>>()?.into_iter().fold(0, |all, one| all | one);
     let (costs, order) = range(rest).map_err(|cause| format!("in `{text}`, {cause}"))?;
-    Ok(Preference { classes, costs, tie_break: look_up(&ORDERS, order, "an order")?, text })
+    let (tie_break, order) = (look_up(&ORDERS, order, "an order")?, order.to_owned());
+    let preference = Preference { classes, costs, tie_break, text };
+    if preference.is_additive() && classes & THREATS != 0 {
+        return Err(format!(
+            "`{order}` orders conditions, so it cannot take the threats `n` or `s`"
+        ));
+    }
+    Ok(preference)
 }
 
 /// The range of costs that a text starts with, and the rest of it.
@@ -145,7 +162,8 @@ mod tests {
             ("{n,s,o}LIFO/", "`` is not a preference"),
             ("{n,s,oLIFO", "is not a preference"),
             ("{n,x}LIFO", "`x` is not a class"),
-            ("{n,s,o}MW_add", "`MW_add` is not an order"),
+            ("{n,s,o}MW_add", "`MW_add` orders conditions"),
+            ("{n,s}LR/{o}MC_makespan", "`MC_makespan` is not an order"),
             ("{n,s}LIFO/{o}1LIFO", "open conditions"),
             ("{n,s}LIFO/{o}0LIFO/{o}2-infLIFO", "{o}, at a cost of 1"),
             ("{n,s,o}3-2LIFO", "no cost lies from 3 to 2"),

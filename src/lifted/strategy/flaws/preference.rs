@@ -3,7 +3,9 @@
 
 use super::choice::FlawChoice;
 use super::cost::RepairCosts;
-use crate::lifted::plan::{FlawId, FlawScan, QuietRepair, Repair, StepId, ThreatKind, WorkingPlan};
+use crate::lifted::plan::{
+    AdditiveMeasure, FlawId, FlawScan, QuietRepair, Repair, StepId, ThreatKind, WorkingPlan,
+};
 use std::ops::RangeInclusive;
 
 /// A set of the classes below.
@@ -17,7 +19,7 @@ pub(super) const STATIC: Classes = 8;
 pub(super) const LOCAL: Classes = 16;
 pub(super) const UNSAFE: Classes = 32;
 
-const THREATS: Classes = NONSEPARABLE | SEPARABLE;
+pub(super) const THREATS: Classes = NONSEPARABLE | SEPARABLE;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum TieBreak {
@@ -30,6 +32,9 @@ pub(super) enum TieBreak {
     New,
     /// Prefers a condition that the start or a step of the plan can establish.
     Reuse,
+    /// These two prefer a condition by the additive heuristic.
+    Least(AdditiveMeasure),
+    Most(AdditiveMeasure),
 }
 
 pub(super) const UNBOUNDED: usize = usize::MAX;
@@ -46,6 +51,10 @@ pub(super) struct Preference {
 impl Preference {
     fn has_range(&self) -> bool {
         self.costs != (0..=UNBOUNDED)
+    }
+
+    pub fn is_additive(&self) -> bool {
+        matches!(self.tie_break, TieBreak::Least(_) | TieBreak::Most(_))
     }
 
     pub fn takes_costs(&self) -> bool {
@@ -230,6 +239,8 @@ impl CandidateFlaws {
                     (!has_repair(plan, id, |it| matches!(it, Repair::NewStep(_)))).into()
                 }
                 TieBreak::Reuse => (!has_repair(plan, id, is_reuse)).into(),
+                TieBreak::Least(measure) => estimate(plan, id, measure),
+                TieBreak::Most(measure) => OUT_OF_REACH - estimate(plan, id, measure),
             };
             if key < to_beat {
                 (best, to_beat) = (Some(flaw), key);
@@ -240,6 +251,15 @@ impl CandidateFlaws {
         }
         best
     }
+}
+
+/// More than any condition that can be made true takes.
+const OUT_OF_REACH: u64 = 1 << u32::BITS;
+
+#[inline(never)]
+fn estimate(plan: &mut WorkingPlan, id: FlawId, measure: AdditiveMeasure) -> u64 {
+    let estimate = plan.tick().ok().and_then(|()| plan.estimate_of(id, measure.heeds_reuse));
+    estimate.map_or(OUT_OF_REACH, |it| measure.of(it).into())
 }
 
 fn has_repair(plan: &WorkingPlan, id: FlawId, test: fn(Repair) -> bool) -> bool {

@@ -2,7 +2,10 @@
 
 mod parse;
 
-use crate::lifted::plan::{Described, PlanSize, PlanView, SizeChange, ThreatKind, WorkingPlan};
+use crate::lifted::plan::{
+    AdditiveCost, AdditiveMeasure, Described, PlanSize, PlanView, SizeChange, ThreatKind,
+    WorkingPlan,
+};
 use crate::limits::capacity;
 use std::fmt;
 use std::sync::Arc;
@@ -19,16 +22,24 @@ enum QuantitySource {
     /// Known once a child's threats have been detected.
     Threats(fn(PlanSize) -> u32),
     Plan(fn(&WorkingPlan) -> u32),
+    /// A sum over the open conditions.
+    Additive(AdditiveMeasure),
+    StepCosts,
 }
 
 /// Every term that a rank may have.
-static QUANTITIES: [Quantity; 6] = [
+static QUANTITIES: [Quantity; 11] = [
     Quantity { name: "S", count: QuantitySource::OfSize(|size| size.steps) },
     Quantity { name: "OC", count: QuantitySource::OfSize(|size| size.open) },
     Quantity { name: "CL", count: QuantitySource::OfSize(|size| size.links) },
     Quantity { name: "F", count: QuantitySource::OfSize(|size| size.facts) },
     Quantity { name: "UC", count: QuantitySource::Threats(|size| size.threats) },
     Quantity { name: "UCd", count: QuantitySource::Plan(definite_threats) },
+    Quantity { name: "ADD", count: QuantitySource::Additive(AdditiveMeasure::ADD) },
+    Quantity { name: "ADDR", count: QuantitySource::Additive(AdditiveMeasure::ADDR) },
+    Quantity { name: "ADD_WORK", count: QuantitySource::Additive(AdditiveMeasure::ADD_WORK) },
+    Quantity { name: "ADDR_WORK", count: QuantitySource::Additive(AdditiveMeasure::ADDR_WORK) },
+    Quantity { name: "COST", count: QuantitySource::StepCosts },
 ];
 
 fn definite_threats(plan: &WorkingPlan) -> u32 {
@@ -64,15 +75,35 @@ impl WeightedSum {
         Self { terms, scale }
     }
 
-    fn value(&self, size: PlanSize, plan: &WorkingPlan) -> u32 {
-        let value = |term: &Summand| {
-            let count = f64::from(match term.quantity.count {
-                QuantitySource::OfSize(count) | QuantitySource::Threats(count) => count(size),
-                QuantitySource::Plan(count) => count(plan),
-            });
-            term.weight * if term.power == 1.0 { count } else { count.powf(term.power) }
-        };
-        whole(self.terms.iter().map(value).sum::<f64>() * self.scale)
+    /// `None` if an open condition is out of reach. `estimates` keeps the plan's two additive
+    /// estimates, without reuse and with it, from one sum to the next.
+    fn value(
+        &self,
+        size: PlanSize,
+        plan: &WorkingPlan,
+        estimates: &mut [Option<AdditiveCost>; 2],
+    ) -> Option<u32> {
+        let mut sum = 0.0;
+        for term in &self.terms {
+            let count: f64 = match term.quantity.count {
+                QuantitySource::OfSize(count) | QuantitySource::Threats(count) => {
+                    count(size).into()
+                }
+                QuantitySource::Plan(count) => count(plan).into(),
+                QuantitySource::Additive(measure) => {
+                    let known = &mut estimates[usize::from(measure.heeds_reuse)];
+                    *known = known.or_else(|| plan.estimate(measure.heeds_reuse));
+                    measure.of((*known)?).into()
+                }
+                QuantitySource::StepCosts => plan.cost_of_steps(),
+            };
+            sum += term.weight * if term.power == 1.0 { count } else { count.powf(term.power) };
+        }
+        Some(whole(sum * self.scale))
+    }
+
+    fn has(&self, is_wanted: fn(&QuantitySource) -> bool) -> bool {
+        self.terms.iter().any(|term| is_wanted(&term.quantity.count))
     }
 
     /// The whole weights of S, OC, CL, F and UC, if the sum is no more than that.
@@ -147,6 +178,29 @@ impl RankExpression {
         self.newest_first
     }
 
+    fn has(&self, is_wanted: fn(&QuantitySource) -> bool) -> bool {
+        matches!(&self.definition, RankDefinition::Sums(sums) if sums.iter().any(|it| it.has(is_wanted)))
+    }
+
+    /// Whether it needs the additive costs of atoms.
+    pub(crate) fn is_additive(&self) -> bool {
+        self.has(|it| matches!(it, QuantitySource::Additive(_)))
+    }
+
+    pub(crate) fn counts_costs(&self) -> bool {
+        self.has(|it| matches!(it, QuantitySource::StepCosts))
+    }
+
+    /// Tells costs apart as finely as a rank can.
+    pub(crate) fn allow_fractional_costs(&mut self) {
+        let RankDefinition::Sums(sums) = &mut self.definition else { return };
+        for sum in
+            sums.iter_mut().filter(|sum| sum.has(|it| matches!(it, QuantitySource::StepCosts)))
+        {
+            sum.scale = FINEST_SCALE.into();
+        }
+    }
+
     /// What the search's whole ranks must be divided by to give the expression's value.
     pub(crate) fn scale(&self) -> f64 {
         match &self.definition {
@@ -187,17 +241,20 @@ pub(crate) struct Ranker<'a> {
 }
 
 impl<'a> Ranker<'a> {
+    /// The value of a plan with an open condition that can never be made true.
+    pub const OUT_OF_REACH: u32 = u32::MAX;
+
     pub fn new(expression: &'a RankExpression) -> Self {
         let definition = &expression.definition;
         let RankDefinition::Sums(sums) = definition else {
             return Self { definition, linear: None, counts_threats: true, needs_plan: true };
         };
-        let counts = || sums.iter().flat_map(|sum| &sum.terms).map(|term| &term.quantity.count);
         Self {
             definition,
             linear: sums[0].linear().filter(|_| sums.len() == 1),
-            counts_threats: counts().any(|count| matches!(count, QuantitySource::Threats(_))),
-            needs_plan: counts().any(|count| matches!(count, QuantitySource::Plan(_))),
+            counts_threats: expression.has(|it| matches!(it, QuantitySource::Threats(_))),
+            needs_plan: expression
+                .has(|it| !matches!(it, QuantitySource::OfSize(_) | QuantitySource::Threats(_))),
         }
     }
 
@@ -261,12 +318,20 @@ impl<'a> Ranker<'a> {
                 return (whole(rank(&PlanView::new(plan)) * f64::from(FINEST_SCALE)), 0);
             }
         };
+        Self::evaluate_sums(sums, size, plan.plan).unwrap_or((Self::OUT_OF_REACH, 0))
+    }
+
+    fn evaluate_sums(
+        sums: &[WeightedSum],
+        size: PlanSize,
+        plan: &WorkingPlan,
+    ) -> Option<(u32, u32)> {
         // The tie-breaks share 32 bits evenly, and each stops growing when its share is full.
-        let bits = 32 / (sums.len() as u32 - 1).max(1);
-        let tie = sums[1..].iter().fold(0u64, |tie, sum| {
-            tie << bits | u64::from(sum.value(size, plan.plan)).min((1 << bits) - 1)
-        });
+        let (bits, estimates) = (32 / (sums.len() as u32 - 1).max(1), &mut [None; 2]);
+        let tie = sums[1..].iter().try_fold(0u64, |tie, sum| {
+            Some(tie << bits | u64::from(sum.value(size, plan, estimates)?).min((1 << bits) - 1))
+        })?;
         // `bounded` keeps the greatest tie for its own use.
-        (sums[0].value(size, plan.plan), (tie as u32).min(u32::MAX - 1))
+        Some((sums[0].value(size, plan, estimates)?, (tie as u32).min(u32::MAX - 1)))
     }
 }

@@ -77,6 +77,7 @@ mod tests {
             ("S+OC+UC^0.5", "S+OC+UC^0.5", 1000.0),
             ("0.25CL+2OC^2/ucd/S/lifo", "0.25CL+2OC^2/UCd/S/LIFO", 4.0),
             ("S/FIFO", "S", 1.0),
+            ("cost+2addr/addr_work", "COST+2ADDR/ADDR_WORK", 1.0),
         ] {
             let rank: RankExpression = text.parse().unwrap();
             assert_eq!((rank.to_string().as_str(), rank.scale()), (printed, scale));
