@@ -63,7 +63,7 @@ impl Preference {
     }
 
     /// Whether it is `{n}LIFO`.
-    pub fn takes_top_threat(&self) -> bool {
+    fn takes_top_threat(&self) -> bool {
         self.classes == NONSEPARABLE && self.tie_break == TieBreak::Lifo && !self.has_range()
     }
 
@@ -112,7 +112,7 @@ impl CandidateFlaws {
 
     /// Whether the choice is always the topmost threat that is not separable, if there is one.
     #[inline]
-    pub fn takes_top_threat(&self, preferences: &[Preference]) -> bool {
+    fn takes_top_threat(&self, preferences: &[Preference]) -> bool {
         self.delays_separation != Some(false) && preferences[0].takes_top_threat()
     }
 

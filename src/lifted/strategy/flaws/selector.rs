@@ -50,15 +50,11 @@ impl<'a> FlawSelector<'a> {
     }
 
     /// Whether the choice is always the topmost threat that is not separable, if there is one.
+    /// A notation is left out even so: `max_depth` counts only the plans that are built, and passing
+    /// over forced runs would change its figure.
     pub fn takes_top_threat(&self) -> bool {
-        match self.rule {
-            SelectionRule::Lifo | SelectionRule::Zlifo => self.delays_separation == Some(true),
-            // A strategy that keeps notes must meet each plan.
-            SelectionRule::Preferences { list, remembers_costs } => {
-                !remembers_costs && self.candidates.takes_top_threat(list)
-            }
-            _ => false,
-        }
+        matches!(self.rule, SelectionRule::Lifo | SelectionRule::Zlifo)
+            && self.delays_separation == Some(true)
     }
 
     /// Whether promotion goes first and confrontation last, as in the paper's footnote 12.
