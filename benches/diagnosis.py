@@ -1,3 +1,4 @@
+#!/usr/bin/env python3
 """Breaks solvable tasks by seed, one slip each, and judges what `zpop solve` says of those left without a plan.
 
     benches/diagnosis.py LIST... [--seeds 0..100] [--slips drop-atom,wrong-type] [--keep FOLDER]
@@ -68,7 +69,8 @@ def repaired(model: Model, changes: list[dict[str, Any]]) -> Model:
     model = copy.deepcopy(model)
     for change in changes:
         if change["section"] in (":objects", ":constants"):
-            model.retype(*change["add"].split(" - "), section=change["section"])
+            name, kind = change["add"].split(" - ")
+            model.retype(name, kind, change["section"])
             continue
         whole = model.part(change["section"], change["action"])
         old, new = (change[key] and parse(change[key]) for key in ("remove", "add"))

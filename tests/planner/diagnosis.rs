@@ -67,7 +67,7 @@ fn a_chain_leads_from_the_goal_to_the_missing_atom_with_places() {
 #[test]
 fn each_kind_of_slip_is_undone_by_a_repair() {
     let typo = [("(stamp))", "(stamp) (wraped ?p - parcel))"), ("(wrapped lamp)", "(wraped lamp)")];
-    let cases: [(&[(&str, &str)], &str); 11] = [
+    let cases: [(&[(&str, &str)], &str); 13] = [
         (&[("(road york bath)", "")], "With (road york bath) in :init"),
         (&[("(at mini ely)", "")], "With (at mini "),
         (&[("(wrapped book) (wrapped lamp)", "")], "With (wrapped book) and (wrapped lamp) in"),
@@ -85,6 +85,8 @@ fn each_kind_of_slip_is_undone_by_a_repair() {
         (&[("(and (in ?p ?v)", "(and")], "With (in ?p ?v) in the effect of `load`"),
         (&[("book lamp - parcel", "book - parcel lamp")], "lamp - parcel instead of lamp - town"),
         (&[("mini - van", "mini")], "With mini - van instead of mini - parcel"),
+        (&[("(and (in ?p ?v)", "(and (not (in ?p ?v))")], "(in ?p ?v) instead of (not (in ?p ?v))"),
+        (&[("(wrapped ?p))", "(not (wrapped ?p)))")], "(wrapped ?p) instead of (not (wrapped ?p))"),
     ];
     for (slips, repair) in cases {
         assert_says(&diagnose(POST, slips), &[repair]);

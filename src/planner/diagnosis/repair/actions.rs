@@ -187,7 +187,11 @@ impl Suspect<'_> {
             let is_contrary = self.trade.tested.contains(&(atom, !positive));
             let oddity = points(is_circular, 35) + points(is_used_up(atom), -15);
             if !is_contrary {
-                suspect(Some((atom.clone(), !positive)), 14 + oddity + points(!positive, 12));
+                // A negation that keeps an action from ever being taken, or that it would only
+                // bring about itself, was probably not meant.
+                let is_stray = !positive && (!self.is_live || is_circular);
+                let likelihood = 14 + oddity + points(!positive, 12) + points(is_stray, 25);
+                suspect(Some((atom.clone(), !positive)), likelihood);
             }
             suspect(None, 18 + oddity + points(is_contrary, 25));
         }
@@ -233,7 +237,7 @@ impl Suspect<'_> {
             let mut variants = Vec::from_iter(
                 self.variants(atom)?.into_iter().map(|(it, likelihood)| ((it, added), likelihood)),
             );
-            variants.push(((atom.clone(), !added), 25));
+            variants.push(((atom.clone(), !added), 25 + points(!added && !trade.needs(atom), 45)));
             for (new, likelihood) in variants {
                 let is_void = added && trade.changed.contains(&(atom, false)) && new.1;
                 let gain = sense(&new.0, new.1) - sense(atom, added) + points(is_void, 10);
