@@ -130,6 +130,11 @@ fn check_agreement(results: &[ShardResult]) -> Result<(), CommandError> {
         |it| Some(&it.shard.of),
         |of, first| (of != first).then(|| format!("is one of {of} shards, and not of {first}")),
     )?;
+    agree(
+        results,
+        |it| Some(&it.subject.as_ref()?.zpop),
+        |own, first| (own != first).then(|| format!("is from zpop {own}, and not {first}")),
+    )?;
     agree(results, |it| it.subject.as_ref(), |subject, first| subject.mismatch(first))?;
     agree(
         results,

@@ -4,11 +4,9 @@ use super::applicability::MOST_TEAM_THREADS;
 use super::{Error, LongFacts, Options, Outcome, Status};
 use crate::engine::{Answer, Limit, NoSearch};
 use crate::lifted::{Lifted, LiftedEnd, TreeTracer};
-use crate::limits::{Budget, Poller, Stop};
+use crate::limits::Budget;
 use crate::search::long::{Checkpoint, CheckpointError, Subject};
 use crate::task::Task;
-use std::fmt::{self, Write};
-use xxhash_rust::xxh3::Xxh3Default;
 
 pub(super) fn solve(
     task: &Task,
@@ -55,7 +53,7 @@ fn search(
         let mut subject = Subject {
             zpop: env!("CARGO_PKG_VERSION").to_owned(),
             problem: task.problem_name().to_owned(),
-            task: digest(task, budget).map_err(CheckpointError::Stopped)?,
+            task: task.digest(budget).map_err(CheckpointError::Stopped)?,
             strategy: settings.tree_options(),
         };
         // Shards may each have a search of their own, but a checkpoint is of one.
@@ -79,24 +77,4 @@ fn search(
         }
         (Err(why), _) => LiftedEnd::without_search(why, checkpoint.as_mut()),
     }
-}
-
-/// Stands for all of a task that its search depends on. Comments, spacing and the names of files
-/// do not enter, and the order of what is written does, since the tree depends on it.
-fn digest(task: &Task, budget: &Budget) -> Result<String, Stop> {
-    struct Digester(Xxh3Default, Poller);
-    impl Write for Digester {
-        fn write_str(&mut self, text: &str) -> fmt::Result {
-            self.0.update(text.as_bytes());
-            self.1.tick().map_err(|_| fmt::Error)
-        }
-    }
-    let Task { objects, predicates, placeholders, operators, start, goal, facts, .. } = task;
-    let mut out = Digester(Xxh3Default::new(), Poller::new(budget));
-    let mut names = objects.iter().map(|it| it.1).chain(predicates.iter().map(|it| it.1));
-    names
-        .try_for_each(|name| write!(out, "{name} "))
-        .and_then(|()| write!(out, "{:?}", (placeholders, operators, start, goal, facts)))
-        .map_err(|_| budget.check().err().unwrap_or(Stop::Memory))?;
-    Ok(format!("{:016x}", out.0.digest()))
 }

@@ -4,6 +4,7 @@
 //! on that order and because the validator must not share the search's normal form.
 
 mod axiom;
+mod digest;
 mod fact;
 mod formula;
 mod formula_size;

@@ -30,7 +30,7 @@ pub(crate) struct CheckpointSettings {
 /// What is being searched. A checkpoint is taken up only by a search that has the same.
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 pub(crate) struct Subject {
-    /// The version of zpop. Another may number its moves in another way.
+    /// The version of zpop. Any later one takes its checkpoints up, but may cut shards otherwise.
     pub zpop: String,
     pub problem: String,
     /// A digest of the task.
@@ -42,10 +42,8 @@ pub(crate) struct Subject {
 impl Subject {
     /// Finishes a sentence about a file of this subject, if that is not the one that is wanted.
     pub fn mismatch(&self, wanted: &Self) -> Option<String> {
-        let Self { zpop, problem, task, strategy } = self;
-        if *zpop != wanted.zpop {
-            Some(format!("is from zpop {zpop}, and not {}", wanted.zpop))
-        } else if *problem != wanted.problem {
+        let Self { problem, task, strategy, .. } = self;
+        if *problem != wanted.problem {
             Some(format!("is of another task: {problem}, and not {}", wanted.problem))
         } else if *task != wanted.task {
             Some(format!("is of another task: the domain or the problem of {problem} differs"))
