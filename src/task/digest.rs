@@ -9,7 +9,9 @@ use xxhash_rust::xxh3::Xxh3Default;
 struct Digester(Xxh3Default, Poller);
 
 impl Task {
-    /// Of a task without numbers, time or axioms.
+    /// Stands for all that a search depends on, in a task without numbers, time or axioms. Comments,
+    /// spacing and the names of files do not enter. The order of what is written does, since the
+    /// tree depends on it.
     pub(crate) fn digest(&self, budget: &Budget) -> Result<String, Stop> {
         let mut out = Digester(Xxh3Default::new(), Poller::new(budget));
         self.objects.iter().try_for_each(|(_, name)| out.text(name))?;
