@@ -49,7 +49,14 @@ struct ShardResultJson {
     status: String,
     exhausted: Option<bool>,
     shard: Option<ShardJson>,
+    plan: Option<PlanCost>,
     stats: ShardStats,
+}
+
+/// Without the task, the shard's word is all that there is to go by.
+#[derive(Deserialize)]
+struct PlanCost {
+    cost: Option<f64>,
 }
 
 #[derive(Deserialize)]
@@ -103,7 +110,7 @@ fn read(source: &Source) -> Result<Vec<ShardResult>, CommandError> {
         let text = value.map_err(|error| bad(file, format!("is damaged: {error}")))?.get();
         let json: ShardResultJson = serde_json::from_str(text)
             .map_err(|error| bad(file, format!("is no result of `zpop solve`: {error}")))?;
-        let ShardResultJson { format_version, status, exhausted, shard, stats } = json;
+        let ShardResultJson { format_version, status, exhausted, shard, plan, stats } = json;
         if format_version != FORMAT_VERSION {
             return Err(bad(file, format!("has format {format_version}, which no shard writes")));
         }
@@ -116,11 +123,21 @@ fn read(source: &Source) -> Result<Vec<ShardResult>, CommandError> {
         {
             return Err(bad(file, "is damaged: no shard gives such a result"));
         }
-        let plan =
-            (status == "solved").then(|| Plan::parse(&Source::new(file, text))).transpose()?;
+        let cost = plan.and_then(|it| it.cost);
+        let plan = (status == "solved").then(|| Plan::parse(&Source::new(file, text)));
+        let plan = plan.transpose()?.map(|plan| plan.with_cost(cost));
         Ok(ShardResult { file: file.to_owned(), shard, status, is_exhausted, plan, stats })
     };
-    values.map(one).collect()
+    let is_whole = |value: &serde_json::Result<&RawValue>| {
+        let is_cut_short = value.as_ref().is_err_and(serde_json::Error::is_eof);
+        if is_cut_short {
+            stream::warn(printable(&format!(
+                "{file} ends in the middle of a result, which does not count"
+            )));
+        }
+        !is_cut_short
+    };
+    values.take_while(is_whole).map(one).collect()
 }
 
 /// Fails unless all are parts of one tree, cut in one way.

@@ -1,5 +1,5 @@
-//! Knows a task, a suite, a log or a checkpoint by what it holds, since a command need not name the one that an
-//! output would replace.
+//! Knows a task, a suite, a log, a checkpoint or a shard's result by what it holds, since a command
+//! need not name the one that an output would replace.
 
 use crate::experiment::matrix::is_log;
 use crate::search::long::is_checkpoint;
@@ -26,6 +26,10 @@ pub(super) fn kind_of(path: &Path) -> Option<&'static str> {
         Some("a log")
     } else if is_task(lines.clone()) {
         Some("a domain or a problem")
+    } else if opening.text().starts_with("{\"format_version\"")
+        && opening.text().contains("\"shard\":{")
+    {
+        Some("a shard's result")
     } else {
         is_suite(lines).then_some("a suite")
     }

@@ -107,6 +107,10 @@ impl Plan {
         Ok(Self { epsilon: Some(checked_epsilon(epsilon)?), ..self })
     }
 
+    pub(crate) fn with_cost(self, cost: Option<f64>) -> Self {
+        Self { cost, ..self }
+    }
+
     /// How far apart happenings that interfere must be.
     pub(crate) fn epsilon(&self) -> Time {
         self.epsilon.unwrap_or(Time::DEFAULT_EPSILON)

@@ -311,7 +311,7 @@ fn shards_together_prove_what_none_does_alone() {
         ("1 lcfr 3", 33, "another strategy"),
         ("1 fixit 3", 33, "another task"),
         ("1 whole 3", 33, "without --shard"),
-        ("1 torn 3", 33, "torn is damaged"),
+        ("1 torn 3", 12, "torn ends in the middle of a result"),
         ("1 hotel.pddl", 33, "not JSON"),
         ("1 absent", 33, "absent"),
     ] {
@@ -331,6 +331,22 @@ fn a_shard_with_a_plan_settles_the_search() {
     desk.write("results", results);
     desk.run("join results --plan-file plan").exits(0);
     desk.run("validate --example trains3 plan").exits(0);
+}
+
+#[test]
+fn joining_gives_the_cheapest_plan_and_overwrites_no_result() {
+    let desk = Desk::new(2);
+    let solved = run("solve --example sussman-anomaly --shard 1/1 --format json").exits(0).out;
+    for (index, cost) in [(1, 7), (2, 5)] {
+        let result = solved.replace("\"index\":1,\"of\":1", &format!("\"index\":{index},\"of\":2"));
+        desk.write(&index.to_string(), result.replace("\"cost\":3", &format!("\"cost\":{cost}")));
+    }
+    let joined = desk.run("join 1 2 --format json").exits(0).json();
+    assert_eq!(joined["plan"]["cost"].as_f64(), Some(5.0));
+
+    let first = desk.read("1");
+    desk.run("join --plan-file 1 2").exits(2);
+    assert_eq!(desk.read("1"), first);
 }
 
 #[test]

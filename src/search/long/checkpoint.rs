@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use crate::search::Statistics;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
@@ -127,9 +128,10 @@ impl Checkpoint {
         })
     }
 
-    /// What the search in a file has taken so far, if the file is a sound checkpoint.
-    pub fn spent_in(path: &Path) -> Option<Spent> {
-        Some(read(path, &Budget::default()).ok()??.1.spent)
+    /// What the search in a file has taken and counted so far, if the file is a sound checkpoint.
+    pub fn spent_in(path: &Path) -> Option<(Spent, Statistics)> {
+        let summary = read(path, &Budget::default()).ok()??.1;
+        Some((summary.spent, summary.account.totals.statistics))
     }
 
     /// What earlier processes have taken, if there were any.
