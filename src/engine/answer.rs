@@ -8,6 +8,7 @@ use crate::solution::{CompletePlan, CompleteStep, ScheduledStep};
 use std::fmt;
 
 #[derive(Debug)]
+#[expect(clippy::large_enum_variant, reason = "there is one for each turn, and none is stored")]
 pub(crate) enum Answer {
     /// The turn is over, and the engine can go on.
     Paused,

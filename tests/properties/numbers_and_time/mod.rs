@@ -9,7 +9,7 @@ use fastrand::Rng;
 use generate::{generate, goal_like};
 use model::Model;
 use search::Endings;
-use zpop::{Options, Outcome, Status, Task};
+use zpop::{Options, Outcome, Status, Task, Technique};
 
 const MOST_STATES: u64 = 3_000;
 
@@ -26,7 +26,7 @@ fn solve(seed: u64, model: &Model, endings: &Endings) -> Trial {
         Task::parse(&[&model.to_string()]).unwrap_or_else(|error| panic!("{error}\n{model}"));
     let mut options = Options::default();
     (options.max_plans, options.epsilon) = (Some(MOST_STATES), 1.0);
-    options.without.extend("diagnosis".parse::<zpop::Technique>());
+    options.without.push(Technique::Diagnosis);
     let outcome = zpop::solve(&task, &options)
         .unwrap_or_else(|error| panic!("seed {seed}: {error}\n{model}"));
     let best = endings.best(&model.goal);
