@@ -250,3 +250,20 @@ fn analyze_finds_each_usual_slip_and_none_in_a_sound_model() {
         assert_eq!(lints(&[slip]), [lint]);
     }
 }
+
+#[test]
+fn one_goal_among_thousands_is_traced() {
+    let each = |first, form: &str| {
+        String::from_iter((first..5000).map(|it| form.replace('#', &format!("{it}"))))
+    };
+    let text = format!(
+        "(define (domain mill) (:predicates (raw ?x) (done ?x))
+           (:action grind :parameters (?x) :precondition (raw ?x) :effect (done ?x)))
+         (define (problem harvest) (:domain mill) (:objects {}) (:init {}) (:goal (and {})))",
+        each(0, " o#"),
+        each(1, "(raw o#)"),
+        each(0, "(done o#)"),
+    );
+    let diagnosis = solve(&text, |options| options.max_plans = Some(0)).diagnosis.unwrap();
+    assert_eq!([diagnosis.goals, diagnosis.missing], [["(done o0)"], ["(raw o0)"]]);
+}

@@ -5,7 +5,7 @@ use super::matcher::{Matcher, bind_terms, mistyped};
 use super::propositions::{Aspect, Assigned, Proposition, Propositions, objects_of};
 use super::rules::RuleBook;
 use crate::planner::diagnosis::allowance::{Allowance, Bounded};
-use crate::task::{FunctionId, ObjectId, Task, Time};
+use crate::task::{FunctionId, ObjectId, Task, Term, Time};
 use rustc_hash::FxHashMap;
 
 /// After so many rounds, a bound on a number that still moves is given up.
@@ -84,12 +84,18 @@ impl<'a> RelaxedReach<'a> {
     }
 
     fn saturate(&mut self) -> Bounded<()> {
+        // The needs with variables by their aspect, and the others, such as goals, by what they are.
         let mut users = FxHashMap::<_, Vec<_>>::default();
+        let mut ground_users = FxHashMap::<_, Vec<_>>::default();
         // These have all that can be looked up, and may yet fail a test.
         let mut waiting = Vec::new();
         for (number, rule) in self.book.rules.iter().enumerate() {
             for &(need, _) in &rule.needs {
-                users.entry(need.aspect).or_default().push((number, need.args));
+                let list = match need.args.iter().all(|term| matches!(term, Term::Object(_))) {
+                    true => ground_users.entry(need.under(&Vec::new())).or_default(),
+                    false => users.entry(need.aspect).or_default(),
+                };
+                list.push((number, need.args));
             }
             self.list_matches(number, rule.unbound(), u32::MAX, &mut waiting)?;
         }
@@ -100,7 +106,8 @@ impl<'a> RelaxedReach<'a> {
             self.fire_all(&mut waiting, &mut blocked)?;
             while let Some(newest) = self.known.all.get(joined as usize) {
                 joined += 1;
-                for &(number, terms) in users.get(&newest.aspect).into_iter().flatten() {
+                let lists = [users.get(&newest.aspect), ground_users.get(newest)];
+                for &(number, terms) in lists.into_iter().flatten().flatten() {
                     let rule = &self.book.rules[number];
                     let mut binding = rule.unbound();
                     self.work.spend(12 + binding.len())?;
