@@ -200,6 +200,10 @@ fn every_part_of_the_portfolio_tells_the_truth() {
             if round < 5 {
                 options.without.push(Technique::Lifted);
             }
+            // Left to itself, the paper's planner goes so deep on a few tasks that it takes minutes.
+            if options.without.contains(&Technique::Forward) {
+                options.max_plans = Some(700);
+            }
             if round >= 3 {
                 draw_search(&mut rng, &mut options);
                 options.threads = rng.usize(1..=3);

@@ -5,9 +5,11 @@ use serde_json::Value;
 
 const EVENING: &str = "post.pddl --problem evening";
 
-/// Fields that are measured, or whose wording may change. They keep only their type.
-const VARYING: [&str; 16] = [
+/// Fields that are measured, or whose wording may change. They keep only their type. `costed` is
+/// the work really done, and falls as costing gets cheaper.
+const VARYING: [&str; 17] = [
     "build",
+    "costed",
     "cpu_seconds",
     "explanation",
     "finished",

@@ -24,6 +24,8 @@ mod reading;
 mod rendering;
 #[cfg(feature = "cli")]
 mod schedules;
+#[cfg(feature = "cli")]
+mod stored;
 #[cfg(all(unix, feature = "cli"))]
 mod system;
 mod timed_plans;

@@ -101,20 +101,24 @@ struct Encoder {
 impl Journal {
     /// For the tree of this number, whose pops so far have this digest.
     pub fn new(sink: Option<&Arc<JournalSink>>, tree: usize, pops: u64) -> Self {
-        let encoder = sink.map(|sink| {
-            let mut encoder = Box::new(Encoder {
-                sink: sink.clone(),
-                tree: tree as u32,
-                current: ROOT,
-                has_popped: false,
-                bytes: Vec::new(),
-                labels: [Label::UNUSED; SLOTS],
-            });
-            // An earlier process may have left another node current.
-            encoder.name(ROOT);
-            encoder
+        Self { encoder: sink.map(|sink| Self::encoder(sink, tree)), pops }
+    }
+
+    /// The table passes through the stack. A search that is not saved must not touch those pages,
+    /// which would take a short one longer than its first hundred plans do.
+    #[inline(never)]
+    fn encoder(sink: &Arc<JournalSink>, tree: usize) -> Box<Encoder> {
+        let mut encoder = Box::new(Encoder {
+            sink: sink.clone(),
+            tree: tree as u32,
+            current: ROOT,
+            has_popped: false,
+            bytes: Vec::new(),
+            labels: [Label::UNUSED; SLOTS],
         });
-        Self { encoder, pops }
+        // An earlier process may have left another node current.
+        encoder.name(ROOT);
+        encoder
     }
 
     pub fn is_written(&self) -> bool {
