@@ -25,6 +25,10 @@ const PROBING: Duration = Duration::from_micros(500);
 const PAUSE_A_PROBING: u32 = 400;
 const SHORTEST_PAUSE: Duration = Duration::from_millis(200);
 
+/// A probe tries up to so many children before it picks one, and follows each so far.
+const MOST_TRIED: usize = 32;
+const LONGEST_RUN: u32 = 64;
+
 /// What is known of the thresholds so far. A checkpoint keeps it.
 #[derive(Clone, Copy, Default, Deserialize, Serialize)]
 pub(super) struct WorkHistory {
@@ -138,6 +142,7 @@ impl<S: Space> Forecast<S> {
 /// node were like the one that was met at its depth. On average that is its true size.
 fn probe<S: Space>(space: &mut S, threshold: u32, rng: &mut Rng, give_up: Instant) -> Option<f64> {
     let mut children = Children { live: Vec::new(), dead: 0 };
+    let mut below = Children { live: Vec::new(), dead: 0 };
     let (mut depth, mut alike, mut size) = (0, 1.0, 1.0);
     let is_whole = loop {
         children.live.clear();
@@ -148,6 +153,14 @@ fn probe<S: Space>(space: &mut S, threshold: u32, rng: &mut Rng, give_up: Instan
         }
         size += alike * (children.live.len() as f64 + f64::from(children.dead));
         children.live.retain(|(rank, _)| rank.value <= threshold);
+        // Where most children die at once, a probe that took any of them would seldom get deep.
+        if (2..=MOST_TRIED).contains(&children.live.len()) {
+            children.live.retain(|&(_, edge)| {
+                let doomed = size_if_doomed(space, edge, threshold, &mut below);
+                size += alike * doomed.unwrap_or(0.0);
+                doomed.is_none()
+            });
+        }
         alike *= children.live.len() as f64;
         if rng.choice(&children.live).is_none_or(|&(_, edge)| space.enter(edge).is_err()) {
             break true;
@@ -158,4 +171,35 @@ fn probe<S: Space>(space: &mut S, threshold: u32, rng: &mut Rng, give_up: Instan
         space.leave(depth);
     }
     is_whole.then_some(size)
+}
+
+/// The nodes below a child, if they are a short run without a choice that ends in nothing.
+fn size_if_doomed<S: Space>(
+    space: &mut S,
+    mut edge: S::Move,
+    threshold: u32,
+    children: &mut Children<S::Move>,
+) -> Option<f64> {
+    let (mut depth, mut size) = (0, 0.0);
+    let is_doomed = loop {
+        if space.enter(edge).is_err() {
+            break true;
+        }
+        depth += 1;
+        children.live.clear();
+        children.dead = 0;
+        if !matches!(space.expand(children), Ok(Expansion::AllChildren | Expansion::SomeChildren)) {
+            break false;
+        }
+        size += children.live.len() as f64 + f64::from(children.dead);
+        children.live.retain(|(rank, _)| rank.value <= threshold);
+        match children.live[..] {
+            [(_, only)] if depth < LONGEST_RUN => edge = only,
+            _ => break children.live.is_empty(),
+        }
+    };
+    if depth > 0 {
+        space.leave(depth);
+    }
+    is_doomed.then_some(size)
 }
