@@ -61,11 +61,14 @@ pub(crate) struct Quotas {
 
 impl Quotas {
     const PERCENT_FOR_NODES: u64 = 67;
+    /// Less than the rest. Huge pages keep more resident than is booked, by an amount that differs
+    /// from run to run, and that must not come out of the nodes' part.
+    const PERCENT_FOR_RECORDS: u64 = 25;
 
     pub fn new(budget: &Budget) -> Self {
         Self {
             nodes: budget.with_quota(Self::PERCENT_FOR_NODES),
-            records: budget.with_quota(100 - Self::PERCENT_FOR_NODES),
+            records: budget.with_quota(Self::PERCENT_FOR_RECORDS),
         }
     }
 }

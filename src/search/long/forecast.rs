@@ -140,10 +140,15 @@ impl<S: Space> Forecast<S> {
 
 /// Walks down at random within the threshold, and gives the size that the tree would have if each
 /// node were like the one that was met at its depth. On average that is its true size.
-fn probe<S: Space>(space: &mut S, threshold: u32, rng: &mut Rng, give_up: Instant) -> Option<f64> {
+fn probe<S: Space>(
+    space: &mut S,
+    mut threshold: u32,
+    rng: &mut Rng,
+    give_up: Instant,
+) -> Option<f64> {
     let mut children = Children { live: Vec::new(), dead: 0 };
     let mut below = Children { live: Vec::new(), dead: 0 };
-    let (mut depth, mut alike, mut size) = (0, 1.0, 1.0);
+    let (mut depth, mut alike, mut size, mut is_trunk) = (0, 1.0, 1.0, true);
     let is_whole = loop {
         children.live.clear();
         children.dead = 0;
@@ -152,6 +157,11 @@ fn probe<S: Space>(space: &mut S, threshold: u32, rng: &mut Rng, give_up: Instan
             expansion => break expansion == Ok(Expansion::Solution),
         }
         size += alike * (children.live.len() as f64 + f64::from(children.dead));
+        // A search has been all along the trunk, though too briefly for those ranks to be noted.
+        is_trunk &= children.live.len() == 1;
+        if is_trunk {
+            threshold = threshold.max(children.live[0].0.value);
+        }
         children.live.retain(|(rank, _)| rank.value <= threshold);
         // Where most children die at once, a probe that took any of them would seldom get deep.
         if (2..=MOST_TRIED).contains(&children.live.len()) {
