@@ -66,6 +66,23 @@ fn the_default_finds_the_cheapest_plan_whatever_the_size_of_the_costs() {
 }
 
 #[test]
+fn a_small_saving_on_a_large_metric_is_not_taken_for_rounding() {
+    let task = "(define (domain d) (:requirements :numeric-fluents) (:predicates (done))
+          (:functions (clock) (a) (b))
+          (:action buy :parameters () :effect (and (done) (increase (clock) 1)))
+          (:action fill :parameters () :effect (assign (a) 7))
+          (:action dump :parameters () :effect (assign (b) 0))
+          (:action pour :parameters () :precondition (<= (+ (a) (b)) 11)
+            :effect (and (increase (b) (a)) (assign (a) 0)))
+          (:action top :parameters () :precondition (> (+ (a) (b)) 11)
+            :effect (and (assign (b) 11) (decrease (a) (- 11 (b)))))
+          (:action end :parameters () :precondition (= (b) 1) :effect (done)))
+        (define (problem p) (:domain d) (:init (= (clock) 1700000000000) (= (a) 0) (= (b) 0))
+          (:goal (done)) (:metric minimize (clock)))";
+    assert_eq!(solve(task, "")["plan"]["cost"].as_f64(), Some(1.7e12));
+}
+
+#[test]
 fn without_a_metric_fewer_steps_are_better() {
     assert_eq!(quality(&detour(["50", "3", "4"], ""), "--anytime"), json!([50, null, true]));
 }

@@ -22,6 +22,9 @@ use std::collections::BinaryHeap;
 /// Costs that differ by less than this share of their size are taken to be the same.
 const ROUNDING: f64 = 1e-12;
 
+/// Arithmetic keeps nine decimals, so a greater difference is real however large the costs are.
+const MOST_ROUNDING: f64 = 1e-10;
+
 pub(crate) struct UniformCost<'a> {
     board: &'a Board,
     space: GroundStates<'a>,
@@ -49,7 +52,7 @@ fn ordered(cost: f64) -> i64 {
 }
 
 fn is_below(cost: f64, other: f64) -> bool {
-    cost + ROUNDING * cost.abs() < other
+    cost + (ROUNDING * cost.abs()).min(MOST_ROUNDING) < other
 }
 
 /// The fluents of a linear metric that are only increased and decreased, and that nothing else reads.
