@@ -251,6 +251,47 @@ fn analyze_finds_each_usual_slip_and_none_in_a_sound_model() {
     }
 }
 
+#[cfg(feature = "cli")]
+#[test]
+fn analyze_is_quiet_on_what_only_looks_like_a_slip() {
+    for text in [
+        // (snap x x) can be taken, though it does not serve the goal.
+        "(define (domain d) (:predicates (at ?x) (road ?a ?b) (sees ?a ?b) (shot ?x))
+           (:action go :parameters (?a ?b) :precondition (and (at ?a) (road ?a ?b))
+             :effect (and (not (at ?a)) (at ?b)))
+           (:action snap :parameters (?a ?b) :precondition (and (at ?a) (at ?b) (sees ?a ?b))
+             :effect (shot ?b)))
+         (define (problem p) (:domain d) (:objects x y)
+           (:init (at x) (road x y) (road y x) (sees x x) (sees x y)) (:goal (shot y)))",
+        // Days stay begun.
+        "(define (domain d) (:predicates (begun ?d) (next ?a ?b))
+           (:action begin :parameters (?a ?b) :precondition (and (begun ?a) (next ?a ?b))
+             :effect (begun ?b)))
+         (define (problem p) (:domain d) (:objects mon tue)
+           (:init (begun mon) (next mon tue)) (:goal (begun tue)))",
+        // Reading swaps two flags, and only looks at the head.
+        "(define (domain d) (:predicates (head ?q ?m) (idle ?q) (busy ?q) (next ?q ?m))
+           (:action read :parameters (?q ?m) :precondition (and (idle ?q) (head ?q ?m))
+             :effect (and (busy ?q) (not (idle ?q))))
+           (:action advance :parameters (?q ?m) :precondition (and (busy ?q) (next ?q ?m))
+             :effect (and (idle ?q) (head ?q ?m) (not (busy ?q)))))
+         (define (problem p) (:domain d) (:objects q a b)
+           (:init (idle q) (head q a) (next q b)) (:goal (head q b)))",
+        // What it needs by name it deletes by a parameter.
+        "(define (domain d) (:constants jet) (:predicates (free ?s ?p) (held ?s ?p))
+           (:action take :parameters (?s ?p) :precondition (free ?s jet)
+             :effect (and (held ?s ?p) (not (free ?s ?p))))
+           (:action leave :parameters (?s ?p) :precondition (held ?s ?p)
+             :effect (and (free ?s ?p) (not (held ?s ?p)))))
+         (define (problem p) (:domain d) (:objects s) (:init (free s jet)) (:goal (held s jet)))",
+    ] {
+        let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_zpop"));
+        command.args(["analyze", "-", "--format", "json"]).write_stdin(text);
+        let json: serde_json::Value = serde_json::from_slice(&command.unwrap().stdout).unwrap();
+        assert_eq!(json["lints"], serde_json::json!([]), "{text}");
+    }
+}
+
 #[test]
 fn one_goal_among_thousands_is_traced() {
     let each = |first, form: &str| {

@@ -2,6 +2,7 @@
 //! together.
 
 use super::allowance::{Allowance, Bounded};
+use super::relaxed::RelaxedReach;
 use super::report::Finding;
 use super::words::{atom_text, quote, with_objects};
 use crate::engine::Preparation;
@@ -123,10 +124,15 @@ impl<'e> Exclusions<'e> {
         Ok(Vec::new())
     }
 
-    /// By operator whose ground actions are all excluded: a sentence on one that needs two rivals.
-    pub fn excluded_operators(&self, work: &Allowance) -> Bounded<FxHashMap<OperatorId, String>> {
+    /// By operator whose steps are all excluded: a sentence on one that needs two rivals.
+    pub fn excluded_operators(
+        &self,
+        reach: &RelaxedReach,
+    ) -> Bounded<FxHashMap<OperatorId, String>> {
+        let (work, mut ground_steps) = (reach.work, FxHashSet::default());
         let (mut reasons, mut possible) = (FxHashMap::default(), FxHashSet::default());
         for (number, action) in self.ground.actions().enumerate() {
+            ground_steps.insert((action.operator, action.args.to_vec()));
             if !self.mutexes.exclude_action(number.into()) {
                 possible.insert(action.operator);
             } else if !reasons.contains_key(&action.operator)
@@ -134,6 +140,16 @@ impl<'e> Exclusions<'e> {
             {
                 let reason = format!("{} needs {}.", self.step(action), self.at_once(rivals));
                 reasons.insert(action.operator, reason);
+            }
+        }
+        // Grounding drops the steps that do not serve the goal, and those may well be taken.
+        for firing in &reach.firings {
+            work.spend(20)?;
+            let Some(operator) = reach.book.rules[firing.rule].operator() else { continue };
+            let parameters = &firing.binding[..self.task.operator(operator).arity];
+            let args = Vec::from_iter(parameters.iter().flatten().copied());
+            if !ground_steps.contains(&(operator, args)) {
+                possible.insert(operator);
             }
         }
         reasons.retain(|operator, _| !possible.contains(operator));

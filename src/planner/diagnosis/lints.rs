@@ -5,7 +5,7 @@ use super::chain;
 use super::exclusion::Exclusions;
 use super::goals::conjuncts;
 use super::groups::{Balance, Leftover, balances};
-use super::relaxed::{Firing, RelaxedReach};
+use super::relaxed::{Aspect, Firing, RelaxedReach, objects_of};
 use super::report::{Finding, write_findings};
 use super::story::Narrator;
 use super::trades::Trade;
@@ -173,7 +173,7 @@ impl Linter<'_> {
 
     fn idle_actions(&mut self, reach: &RelaxedReach) -> Bounded<()> {
         let (task, work) = (self.task, self.work);
-        let exclusions = Exclusions::infer(task, work).and_then(|it| it.excluded_operators(work));
+        let exclusions = Exclusions::infer(task, work).and_then(|it| it.excluded_operators(reach));
         let (mut exclusions, mut explained) = (exclusions.unwrap_or_default(), 0);
         work.allow(WORK);
         for (id, (operator, &rule)) in task.operators.iter().zip(&reach.book.actions).enumerate() {
@@ -218,6 +218,7 @@ impl Linter<'_> {
             let is_single = !census.is_empty() && census.values().all(|&count| count == 1);
             if !is_single
                 || !is_meant_to_balance(&group, leftover, &trades)
+                || reach.is_some_and(|it| marks_progress(&group, leftover, &trades, it))
                 || named.contains(&(id, kept))
             {
                 continue;
@@ -283,7 +284,42 @@ fn is_meant_to_balance(group: &Balance, leftover: Leftover, trades: &[Trade]) ->
     let are_stages = trades_where(&|old, _| old == added.predicate)
         && trades_where(&|_, new| new == kept.predicate)
         && !trade.changes(false).any(|old| key.iter().all(|term| old.args.contains(term)));
-    is_precondition && !needs_both && (are_places || is_undone || are_stages)
+    // The group may have gained a member that the action does delete since the leftover was noted.
+    let is_paid = group.surplus(trade, &key) <= 0;
+    // The action swaps one flag of the thing for another, and only looks at what it keeps.
+    let is_unchanged = |term: &Term| {
+        matches!(term, Term::Variable(_))
+            && trade.changed.iter().all(|it| !it.0.args.contains(term))
+    };
+    let swaps_flags = !are_places
+        && trade.changes(false).any(|old| old.args == added.args && trade.needs(old))
+        && kept.args.iter().any(is_unchanged);
+    is_precondition
+        && !needs_both
+        && !is_paid
+        && !swaps_flags
+        && (are_places || is_undone || are_stages)
+}
+
+/// Whether the atoms mark how far a one-way sequence has come, such as the days that have begun.
+/// They are then of no thing, nothing deletes them, and no step leads back to the start.
+fn marks_progress(
+    group: &Balance,
+    leftover: Leftover,
+    trades: &[Trade],
+    reach: &RelaxedReach,
+) -> bool {
+    let Leftover { kept, added, operator } = leftover;
+    let leads_back = |firing: &Firing| {
+        let args = objects_of(&added.args, &firing.binding);
+        let number = reach.known.number(Aspect::True(added.predicate), args);
+        number.is_some_and(|it| it < reach.known.at_start)
+    };
+    let rule = reach.book.actions[operator.index()];
+    kept.predicate == added.predicate
+        && group.key_of(added).is_some_and(|key| key.is_empty())
+        && trades.iter().all(|it| it.changes(false).all(|old| old.predicate != kept.predicate))
+        && !reach.firings.iter().filter(|it| it.rule == rule).any(leads_back)
 }
 
 /// A sentence on a step that leaves both atoms true, if they are two.
