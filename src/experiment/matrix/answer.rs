@@ -76,7 +76,7 @@ pub(super) struct RunAnswer {
     #[serde(default)]
     pub optimal: bool,
     pub bound: Option<f64>,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "with_a_cost")]
     pub improvements: Vec<Improvement>,
     pub stats: Map<String, Value>,
 }
@@ -99,6 +99,17 @@ pub(super) struct Improvement {
     /// Wall time since the process began.
     pub seconds: f64,
     pub cost: f64,
+}
+
+/// A plan may leave the metric without a value, and then has no place in a plot of costs.
+fn with_a_cost<'de, D: Deserializer<'de>>(list: D) -> Result<Vec<Improvement>, D::Error> {
+    #[derive(Deserialize)]
+    struct Reported {
+        seconds: f64,
+        cost: Option<f64>,
+    }
+    let valued = |it: Reported| Some(Improvement { seconds: it.seconds, cost: it.cost? });
+    Vec::<Reported>::deserialize(list).map(|all| all.into_iter().filter_map(valued).collect())
 }
 
 impl RunAnswer {
@@ -193,6 +204,13 @@ mod tests {
     fn a_plan_may_lack_a_cost() {
         let result = r#"{"status": "solved", "plan": {"steps": [], "cost": null}, "stats": {}}"#;
         assert_eq!(answer(&format!("echo '{result}'"), Duration::MAX).unwrap().0, "solved");
+    }
+
+    #[test]
+    fn an_earlier_plan_may_lack_a_cost() {
+        let result = r#"{"status": "solved", "stats": {},
+            "improvements": [{"seconds": 1, "cost": null}, {"seconds": 2, "cost": 4}]}"#;
+        assert_eq!(serde_json::from_str::<RunAnswer>(result).unwrap().improvements.len(), 1);
     }
 
     #[test]
