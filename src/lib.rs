@@ -50,6 +50,10 @@ mod experiment;
 #[doc(hidden)]
 pub mod cli;
 
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod host;
+
 pub use engine::{FoundBy, Stats};
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -9,7 +9,7 @@ pub struct Allocator;
 
 impl Allocator {
     /// Gives the system the pages that are kept only for use again.
-    pub(super) fn trim() {
+    pub(crate) fn trim() {
         // SAFETY: `mi_collect` touches only memory that is free.
         unsafe { mi_collect(true) }
     }

@@ -9,6 +9,7 @@ use crate::lifted::{Analysis, analyze_within};
 use crate::planner::{Lints, lints};
 use crate::solution::FORMAT_VERSION;
 use serde::Serialize;
+use std::fmt::{self, Display};
 use std::time::Instant;
 
 const EXAMPLES: &str = "\
@@ -31,24 +32,34 @@ pub(super) struct AnalyzeArgs {
 }
 
 #[derive(Serialize)]
-struct AnalysisJson {
+pub(crate) struct AnalysisJson {
     format_version: u64,
     #[serde(flatten)]
     analysis: Analysis,
     lints: Lints,
 }
 
+impl AnalysisJson {
+    pub fn new(analysis: Analysis, lints: Lints) -> Self {
+        Self { format_version: FORMAT_VERSION, analysis, lints }
+    }
+}
+
+impl Display for AnalysisJson {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}{}", self.lints, self.analysis)
+    }
+}
+
 pub(super) fn run(args: &AnalyzeArgs, started: Instant) -> Result<Exit, CommandError> {
     Guard::reading(&args.input.files)?;
-    let (analysis, lints) = args.limits.keep(started, |budget| {
+    let analysis = args.limits.keep(started, |budget| {
         let task = args.input.read(budget)??;
-        Ok((analyze_within(&task, budget)?, lints(&task, budget)))
+        Ok(AnalysisJson::new(analyze_within(&task, budget)?, lints(&task, budget)))
     })?;
     match args.format {
-        DataFormat::Text => output::stream(|out| write!(out, "{lints}{analysis}"))?,
-        DataFormat::Json => {
-            output::print_json(&AnalysisJson { format_version: FORMAT_VERSION, analysis, lints })?
-        }
+        DataFormat::Text => output::stream(|out| write!(out, "{analysis}"))?,
+        DataFormat::Json => output::print_json(&analysis)?,
     }
     Ok(Exit::Success)
 }

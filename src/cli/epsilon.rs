@@ -4,6 +4,8 @@ use super::stream;
 use crate::solution::checked_epsilon;
 use crate::task::{Task, Time};
 
+pub(crate) const IDLE_EPSILON: &str = "--epsilon has no effect here: the task has no time";
+
 #[derive(clap::Args, Clone, Copy)]
 #[command(next_help_heading = "Time")]
 pub(super) struct EpsilonArg {
@@ -16,7 +18,7 @@ impl EpsilonArg {
     /// The value that was given. Warns if the task has no use for it.
     pub fn for_task(self, task: &Task) -> Option<f64> {
         if self.epsilon.is_some() && !task.has_time() {
-            stream::warn("--epsilon has no effect here: the task has no time");
+            stream::warn(IDLE_EPSILON);
         }
         self.epsilon.map(Time::to_f64)
     }

@@ -96,7 +96,8 @@ impl Invocation {
             line = line.of_search(&progress, showing);
         }
         let watch = Watch::start(&budget, line);
-        Ok(Self { budget, progress, report, lane_types: args.lanes.clone(), found, watch })
+        let lane_types = if args.style.shows_lanes() { args.lanes.clone() } else { Vec::new() };
+        Ok(Self { budget, progress, report, lane_types, found, watch })
     }
 
     /// Reads the task. If a limit comes first, this prints that result and ends the process.

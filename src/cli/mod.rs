@@ -35,11 +35,22 @@ use crate::limits::TRIM_ALLOCATOR;
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 use exit::{CommandError, Exit};
+use std::ffi::OsString;
 use std::time::Instant;
 
 pub use allocator::Allocator;
 pub use huge_pages::hold_back_huge_pages;
 pub use last_resort::LastResort;
+
+// A call from Python answers in the command's words.
+pub(crate) use {
+    analyze::AnalysisJson,
+    epsilon::IDLE_EPSILON,
+    limits::{duration, size},
+    report::headline,
+    solve::fewer_threads,
+    validate::{Verdict, text as verdict_text},
+};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -89,21 +100,26 @@ enum SolveOnly {
 
 /// Building every command's parser takes a small task's search a good part of its time. So a
 /// well-formed `solve` gets only its own. Help and errors always come from the whole parser.
-fn parse() -> Command {
-    let is_solve = std::env::args_os().nth(1).is_some_and(|word| word == "solve");
-    match is_solve.then(SolveOnly::try_parse) {
+fn parse(arguments: &[OsString]) -> Command {
+    let is_solve = arguments.get(1).is_some_and(|word| word == "solve");
+    match is_solve.then(|| SolveOnly::try_parse_from(arguments)) {
         Some(Ok(SolveOnly::Solve(args))) => Command::Solve(args),
-        _ => Cli::parse().command,
+        _ => Cli::parse_from(arguments).command,
     }
 }
 
 /// Runs the command line, and ends the process without freeing anything.
 pub fn main() -> ! {
+    run(&std::env::args_os().collect::<Vec<_>>())
+}
+
+/// The same for these arguments, the first of which is the program's name.
+pub(crate) fn run(arguments: &[OsString]) -> ! {
     let started = Instant::now();
     signals::catch_harmless();
     last_resort::prepare();
     _ = TRIM_ALLOCATOR.set(Allocator::trim);
-    exit::finish(match parse() {
+    exit::finish(match parse(arguments) {
         Command::Solve(args) => solve::run(&args, started),
         Command::Analyze(args) => analyze::run(&args, started),
         Command::Validate(args) => validate::run(&args, started),

@@ -51,9 +51,13 @@ pub(super) struct FormatArgs {
 }
 
 impl FormatArgs {
+    pub fn shows_lanes(self) -> bool {
+        !matches!(self.format, Format::Json | Format::Popf)
+    }
+
     /// A sentence for each option that the format has no use for.
     pub fn warnings(self, has_lanes: bool) -> impl Iterator<Item = &'static str> {
-        use Format::{Dot, Html, Json, Popf, Svg};
+        use Format::{Dot, Html, Popf, Svg};
         let idle = [
             (
                 self.explain && matches!(self.format, Dot | Svg | Popf),
@@ -64,7 +68,7 @@ impl FormatArgs {
                 "--layout has no effect here: it is for svg and html",
             ),
             (
-                has_lanes && matches!(self.format, Json | Popf),
+                has_lanes && !self.shows_lanes(),
                 "--lanes has no effect here: it is for text, dot, svg and html",
             ),
         ];
@@ -242,7 +246,7 @@ impl Report {
     }
 }
 
-fn headline(problem: Option<&str>, outcome: &Outcome) -> String {
+pub(crate) fn headline(problem: Option<&str>, outcome: &Outcome) -> String {
     let subject = problem.map(|name| format!(" for {name}")).unwrap_or_default();
     match &outcome.plan {
         Some(plan) => {

@@ -96,6 +96,10 @@ impl SolveArgs {
     }
 }
 
+pub(crate) fn fewer_threads(threads: usize) -> String {
+    format!("the memory limit had room for only {threads} of the --threads")
+}
+
 pub(super) fn run(args: &SolveArgs, started: Instant) -> Result<Exit, CommandError> {
     let showing = Showing { live: !args.no_progress && !args.trace, plain: args.progress };
     let files = [("--plan-file", &args.output.plan_file), ("--trace-file", &args.trace_file)];
@@ -118,9 +122,7 @@ pub(super) fn run(args: &SolveArgs, started: Instant) -> Result<Exit, CommandErr
     options.tree_trace = args.trace_file.as_deref().map(trace::to_file).transpose()?;
     let outcome = solve_within(&task, &options, &invocation.budget)?;
     outcome.reason.iter().filter(|_| outcome.plan.is_some()).for_each(stream::warn);
-    if let Some(threads) = outcome.long.fewer_threads {
-        stream::warn(format_args!("the memory limit had room for only {threads} of the --threads"));
-    }
+    outcome.long.fewer_threads.map(fewer_threads).into_iter().for_each(stream::warn);
     let reported = invocation.finish(task.problem_name(), outcome);
     // Ending here spares the teardown of the task.
     exit::finish(reported.and_then(|exit| trace::check().map(|()| exit)))

@@ -91,7 +91,7 @@ pub(super) fn read_plan(
     }))
 }
 
-pub(super) fn text(plan: &Plan, verdict: &Result<Valid, Invalid>) -> String {
+pub(crate) fn text(plan: &Plan, verdict: &Result<Valid, Invalid>) -> String {
     match verdict {
         Ok(valid) => {
             let scope = match plan.schedule() {
@@ -116,7 +116,7 @@ pub(super) fn text(plan: &Plan, verdict: &Result<Valid, Invalid>) -> String {
 }
 
 #[derive(Serialize)]
-pub(super) struct Verdict<'a> {
+pub(crate) struct Verdict<'a> {
     format_version: u64,
     valid: bool,
     steps: usize,

@@ -6,8 +6,8 @@ use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use super::ledger::{Ledger, MemoryShare, Quota};
-use super::resident::{Gauge, return_freed_memory};
-use super::{MIB, machine};
+use super::resident::Gauge;
+use super::{Account, MIB, machine};
 
 /// How often the resident size is read. Little more than a megabyte can be touched in this time.
 const MEASURE_EVERY: Duration = Duration::from_micros(500);
@@ -69,7 +69,18 @@ pub(crate) struct Budget {
 impl Budget {
     /// `memory` bounds the resident bytes of the whole process.
     pub fn new(deadline: Option<Instant>, memory: Option<u64>, cancel: Cancel) -> Self {
-        let memory = memory.map(|limit| Arc::new(Memory::new(limit)));
+        let memory = memory.map(|limit| Arc::new(Memory::new(limit, Gauge::of_process())));
+        Self { deadline, cancel, memory, ..Self::default() }
+    }
+
+    /// The same where `memory` bounds only what is charged to an account.
+    pub fn of_account(
+        deadline: Option<Instant>,
+        memory: Option<u64>,
+        cancel: Cancel,
+        account: Arc<Account>,
+    ) -> Self {
+        let memory = memory.map(|limit| Arc::new(Memory::new(limit, Gauge::Charged(account))));
         Self { deadline, cancel, memory, ..Self::default() }
     }
 
@@ -212,12 +223,12 @@ pub(super) struct Memory {
 }
 
 impl Memory {
-    fn new(limit: u64) -> Self {
+    fn new(limit: u64, gauge: Gauge) -> Self {
         // An allocator needs more address space than it keeps resident.
         let addressable = machine::address_space().map_or(u64::MAX, |bytes| bytes / 2);
         Self {
             limit: limit.min(addressable),
-            gauge: Gauge::new(),
+            gauge,
             ledger: Ledger::default(),
             start: Instant::now(),
             due: AtomicU64::new(0),
@@ -230,8 +241,8 @@ impl Memory {
     }
 
     pub fn room_for(&self, bytes: u64) -> Result<(), Stop> {
-        let fits = || (self.gauge.read() + self.margin()).saturating_add(bytes) <= self.limit;
-        if fits() || return_freed_memory() && fits() { Ok(()) } else { Err(Stop::Memory) }
+        let most = self.limit.checked_sub(self.margin().saturating_add(bytes));
+        if most.is_some_and(|most| self.gauge.is_within(most)) { Ok(()) } else { Err(Stop::Memory) }
     }
 
     fn is_due(&self, now: Instant) -> bool {

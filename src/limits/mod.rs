@@ -2,8 +2,10 @@
 //!
 //! A [`Budget`] measures: it reads the clock and the resident size of the process. A [`Claim`]
 //! counts: it books the arenas of searches against the same limit, so that the point at which
-//! they are full does not depend on timing. A [`Poller`] checks a budget from a hot loop.
+//! they are full does not depend on timing. A [`Poller`] checks a budget from a hot loop. Inside
+//! another program, an [`Account`] stands in for the resident size.
 
+mod account;
 mod budget;
 mod capacity;
 mod claim;
@@ -18,6 +20,8 @@ pub(crate) use capacity::capacity;
 #[cfg(test)]
 pub(crate) use capacity::with_capacity;
 
+pub use account::Metered;
+pub(crate) use account::{Account, charging};
 pub use budget::Cancel;
 pub(crate) use budget::{Budget, Stop};
 pub(crate) use claim::Claim;

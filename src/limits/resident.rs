@@ -1,20 +1,22 @@
 //! How much memory this process holds.
 
 use std::fs::{self, File};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
+
+use super::Account;
 
 /// How to make the program's allocator give the system the pages that it keeps for use again.
 /// Only the program knows its allocator, so it must say.
 pub(crate) static TRIM_ALLOCATOR: OnceLock<fn()> = OnceLock::new();
 
 /// Makes what has been freed stop counting as resident. `false` if there is no way to.
-pub(super) fn return_freed_memory() -> bool {
+fn return_freed_memory() -> bool {
     TRIM_ALLOCATOR.get().copied().or(system::TRIM).map(|trim| trim()).is_some()
 }
 
 /// The resident size of the process, or 0 where the system does not tell.
 pub(crate) fn resident_bytes() -> u64 {
-    Gauge::new().read()
+    Gauge::of_process().read()
 }
 
 /// The greatest resident size so far, or 0 where the system does not tell.
@@ -27,18 +29,39 @@ pub(crate) fn peak_resident_bytes() -> u64 {
     high_water_mark.map_or_else(system::peak, |kibibytes| kibibytes * 1024)
 }
 
-/// Reads the resident size with one system call and no allocation.
+/// Reads what counts against a memory limit, with one system call at most and no allocation.
 #[derive(Debug)]
-pub(super) struct Gauge(Option<File>);
+pub(super) enum Gauge {
+    Resident(Option<File>),
+    Charged(Arc<Account>),
+}
 
 impl Gauge {
-    pub fn new() -> Self {
-        Self(File::open("/proc/self/statm").ok())
+    pub fn of_process() -> Self {
+        Self::Resident(File::open("/proc/self/statm").ok())
     }
 
-    /// Without `/proc` the peak stands in, which errs on the safe side.
     pub fn read(&self) -> u64 {
-        self.0.as_ref().and_then(system::resident).unwrap_or_else(system::peak)
+        match self {
+            // Without `/proc` the peak stands in, which errs on the safe side.
+            Self::Resident(statm) => {
+                statm.as_ref().and_then(system::resident).unwrap_or_else(system::peak)
+            }
+            Self::Charged(account) => account.held(),
+        }
+    }
+
+    /// Whether the reading is at most `bytes`, if need be once freed memory has been returned.
+    pub fn is_within(&self, bytes: u64) -> bool {
+        let Self::Charged(account) = self else {
+            return self.read() <= bytes || return_freed_memory() && self.read() <= bytes;
+        };
+        let room = bytes.checked_sub(account.held());
+        // An account does not see what the allocator keeps, which must not outgrow the limit either.
+        if room.is_some_and(|room| account.take_freed_over(room)) {
+            return_freed_memory();
+        }
+        room.is_some()
     }
 }
 

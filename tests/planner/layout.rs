@@ -3,7 +3,7 @@
 
 use std::path::Path;
 
-const FOLDERS: [&str; 14] = [
+const FOLDERS: [&str; 15] = [
     "limits",
     "task",
     "syntax",
@@ -18,6 +18,7 @@ const FOLDERS: [&str; 14] = [
     "planner",
     "experiment",
     "cli",
+    "host",
 ];
 const ENGINES: [&str; 3] = ["lifted", "backward", "forward"];
 

@@ -28,6 +28,7 @@ mod suite_file;
 mod sweep;
 mod task;
 mod text;
+mod this_program;
 
 pub(crate) use checkpoints::RunCheckpoints;
 pub(crate) use keeper::Keeper;
@@ -37,3 +38,4 @@ pub(crate) use record::Record;
 pub(crate) use results::Results;
 pub(crate) use runner::{Event, Runner};
 pub(crate) use suite::{Demands, Suite, SuiteRun};
+pub(crate) use this_program::ThisProgram;

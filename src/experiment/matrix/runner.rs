@@ -9,14 +9,13 @@ use super::log::RunLog;
 use super::outside::Attempt;
 use super::record::Record;
 use super::suite::SuiteRun;
+use super::this_program::ThisProgram;
 use crate::limits::{Budget, Cancel};
 use indicatif::HumanBytes;
-use std::path::PathBuf;
-use std::process::Command;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
-use std::{env, io, thread};
+use std::{io, thread};
 
 /// The longest time between two events.
 const HEARTBEAT: Duration = Duration::from_millis(100);
@@ -27,7 +26,7 @@ pub(crate) struct Runner {
     pub checkpoints: Option<RunCheckpoints>,
     /// Once this says yes, the runs under way are killed and no more start.
     is_cancelled: fn() -> bool,
-    program: PathBuf,
+    program: ThisProgram,
     host: String,
     build: String,
 }
@@ -43,8 +42,8 @@ pub(crate) enum Event {
 impl Runner {
     /// Runs this very program.
     pub fn new(is_cancelled: fn() -> bool) -> io::Result<Self> {
-        let program = env::current_exe()?;
-        let build = format!("{}+{:08x}", env!("CARGO_PKG_VERSION"), hash_of(&program)?);
+        let program = ThisProgram::find()?;
+        let build = format!("{}+{:08x}", env!("CARGO_PKG_VERSION"), hash_of(program.file())?);
         let host = gethostname::gethostname().to_string_lossy().into_owned();
         Ok(Self {
             jobs: 1,
@@ -147,7 +146,7 @@ impl Runner {
     }
 
     fn solve(&self, run: &SuiteRun, must_stop: &dyn Fn() -> bool) -> Result<Made, NoRecord> {
-        let mut command = Command::new(&self.program);
+        let mut command = self.program.command();
         command.args(["solve", "--format", "json"]).args(run.task.arguments()).args(run.options());
         if let Some(file) = self.keeper.plan_files(run).next() {
             command.arg("--plan-file").arg(file);

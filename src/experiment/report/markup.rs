@@ -22,6 +22,10 @@ pub(super) fn latex(text: &str) -> String {
             '[' | ']' | '*' => escaped.extend(['{', c, '}']),
             // Two in a row would be set as a dash or a quotation mark.
             '-' | '\'' | ',' if previous == c => escaped.extend(['{', '}', c]),
+            // pdfLaTeX stops at most signs, such as the ticks and frames that planners print.
+            _ if !c.is_ascii() && !c.is_alphanumeric() => {
+                escaped += &format!("{{[}}U+{:04X}{{]}}", u32::from(c));
+            }
             _ => escaped.push(c),
         }
         previous = c;

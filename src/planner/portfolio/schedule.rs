@@ -7,7 +7,7 @@
 use super::context::Context;
 use super::members::{Member, Spent};
 use crate::engine::{Answer, Approach, Engine, Limit, Retirement};
-use crate::limits::Stop;
+use crate::limits::{Account, Stop, charging};
 use crate::planner::applicability::MOST_THREADS;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
@@ -130,6 +130,8 @@ impl<'a> Schedule<'a> {
         };
         std::thread::scope(|scope| {
             for _ in 1..threads(self.context) {
+                let account = Account::current();
+                let take_turns = move || charging(account, take_turns);
                 // Any thread can take any member's turn, so one that cannot be had is no loss.
                 _ = std::thread::Builder::new().spawn_scoped(scope, take_turns);
             }

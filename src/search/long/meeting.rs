@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::journal::Journal;
 use super::pace::Pace;
-use crate::limits::{Budget, Stop};
+use crate::limits::{Account, Budget, Stop, charging};
 use crate::search::best_first::BestFirst;
 use crate::search::cursor::Cursor;
 use crate::search::{Halt, Space, Statistics};
@@ -86,9 +86,10 @@ impl<Work: Send> Meeting<Work> {
         thread::scope(|scope| {
             let (meeting, work) = (&self, &work);
             let start = |hand| {
+                let account = Account::current();
                 thread::Builder::new().spawn_scoped(scope, move || {
                     let _others_end_too = EndOnPanic(meeting);
-                    work(meeting, hand);
+                    charging(account, || work(meeting, hand));
                 })
             };
             // Work goes to whoever asks, so a system that refuses some threads only slows the search.

@@ -7,11 +7,11 @@ use super::verdict::Judgement;
 use crate::experiment::matrix::answer::{Improvement, Made, NoRecord, RunAnswer, RunStatus};
 use crate::experiment::matrix::child::{self, Ending, Finished, Patience};
 use crate::experiment::matrix::suite::SuiteRun;
+use crate::experiment::matrix::this_program::ThisProgram;
 use std::fs::{self, File};
 use std::io;
 use std::os::unix::process::CommandExt;
 use std::path::{self, Path, PathBuf};
-use std::process::Command;
 use std::time::Duration;
 
 /// The validator has the run's limits, or these if they are higher.
@@ -28,7 +28,7 @@ pub(in crate::experiment::matrix) struct Attempt<'a> {
     pub run: SuiteRun<'a>,
     pub planner: &'a OutsidePlanner,
     /// This very program, which supervises and validates.
-    pub zpop: &'a Path,
+    pub zpop: &'a ThisProgram,
     pub must_stop: &'a dyn Fn() -> bool,
 }
 
@@ -86,7 +86,7 @@ impl Attempt<'_> {
         let [domain, problem] = self.run.task.two_files(ours)?;
         let program = self.planner.program.as_ref().map_err(|it| io::Error::other(it.message()))?;
         let (limits, report) = (self.run.demands(), ours.join("report.json"));
-        let mut command = Command::new(self.zpop);
+        let mut command = self.zpop.command();
         command.args(["bench", SUPERVISE]).arg(&report);
         command.args([limits.time.as_secs_f64().to_string(), limits.memory_bytes.to_string()]);
         command.arg("--").arg(program);
@@ -220,7 +220,7 @@ impl Attempt<'_> {
     fn validate(&self, plan: &Path) -> Result<Judgement, NoRecord> {
         let limits = self.run.demands();
         let time = limits.time.max(TIME_TO_CHECK);
-        let mut command = Command::new(self.zpop);
+        let mut command = self.zpop.command();
         command.args(["validate", "--format=json"]).args(self.run.task.arguments()).arg(plan);
         command.arg(format!("--time-limit={}", time.as_secs_f64()));
         command.arg(format!("--memory-limit={}", limits.memory_bytes.max(MEMORY_TO_CHECK)));
