@@ -226,7 +226,7 @@ impl From<LinkView<'_>> for PartialLink {
 }
 
 /// A literal of a partial plan, or a call of a fact.
-#[pyclass(frozen, get_all, skip_from_py_object, module = "zpop")]
+#[pyclass(frozen, get_all, module = "zpop")]
 #[derive(Clone)]
 pub struct Condition {
     predicate: String,
@@ -245,7 +245,7 @@ impl From<ConditionView<'_>> for Condition {
 }
 
 /// An object, or a variable with the objects that it may still stand for.
-#[pyclass(frozen, get_all, skip_from_py_object, module = "zpop")]
+#[pyclass(frozen, get_all, module = "zpop")]
 #[derive(Clone)]
 pub struct Term {
     name: String,

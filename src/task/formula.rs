@@ -50,6 +50,23 @@ impl Default for Condition {
 }
 
 impl Condition {
+    /// The parts of a conjunction, however it is nested. Any other condition is its own one part.
+    pub fn conjuncts(&self) -> Vec<&Self> {
+        match self {
+            Self::And(parts) => parts.iter().flat_map(Self::conjuncts).collect(),
+            other => vec![other],
+        }
+    }
+
+    /// The atom, and whether it must be true, if this is an atom under any number of negations.
+    pub fn as_literal(&self) -> Option<(&Atom, bool)> {
+        match self {
+            Self::Atom(atom) => Some((atom, true)),
+            Self::Not(inner) => inner.as_literal().map(|(atom, positive)| (atom, !positive)),
+            _ => None,
+        }
+    }
+
     /// Visits each atom in written order, with whether an even number of negations is around it.
     pub fn for_each_atom<'a>(&'a self, visit: &mut impl FnMut(&'a Atom, bool)) {
         self.visit_leaves(true, &mut |leaf, positive| {

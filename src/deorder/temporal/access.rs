@@ -224,16 +224,14 @@ impl Accesses {
 
 /// Visits the conditions that the effects of a step's end have at another time.
 fn earlier(end: &Occurrence, when: Earlier, visit: &mut impl FnMut(&Condition)) {
-    fn conjuncts(condition: &Condition, when: Earlier, visit: &mut impl FnMut(&Condition)) {
-        match condition {
-            Condition::Earlier(tested, inner) if *tested == when => visit(inner),
-            Condition::And(parts) => parts.iter().for_each(|part| conjuncts(part, when, visit)),
-            _ => {}
-        }
-    }
     end.effect.for_each_part(&mut |part| {
         if let Effect::When(guard, _) = part {
-            conjuncts(guard, when, visit);
+            for conjunct in guard.conjuncts() {
+                match conjunct {
+                    Condition::Earlier(tested, inner) if *tested == when => visit(inner),
+                    _ => {}
+                }
+            }
         }
     });
 }

@@ -2,7 +2,7 @@
 
 use super::figures::printable;
 
-/// For running text or a cell, with no package. What is not ASCII stays as it is, but for our `µ`.
+/// For running text or a cell, with no package. Letters that are not ASCII stay as they are.
 pub(super) fn latex(text: &str) -> String {
     let (mut escaped, mut previous) = (String::new(), ' ');
     for c in printable(text).chars() {
@@ -22,8 +22,11 @@ pub(super) fn latex(text: &str) -> String {
             '[' | ']' | '*' => escaped.extend(['{', c, '}']),
             // Two in a row would be set as a dash or a quotation mark.
             '-' | '\'' | ',' if previous == c => escaped.extend(['{', '}', c]),
-            // pdfLaTeX stops at most signs, such as the ticks and frames that planners print.
-            _ if !c.is_ascii() && !c.is_alphanumeric() => {
+            // pdfLaTeX stops at symbols, such as the ticks, frames and emoji that planners print.
+            '\u{2190}'..='\u{2bff}'
+            | '\u{fe00}'..='\u{fe0f}'
+            | '\u{fffd}'
+            | '\u{1f000}'..='\u{1faff}' => {
                 escaped += &format!("{{[}}U+{:04X}{{]}}", u32::from(c));
             }
             _ => escaped.push(c),

@@ -1,6 +1,6 @@
 //! What each happening of an operator reads and writes, before it has objects.
 
-use super::translate::{Translation, Usage, as_literal, conjuncts};
+use super::translate::{Translation, Usage};
 use super::windows::WindowKind;
 use crate::task::{Atom, Condition, Earlier, Effect, Expression, Operator, Term};
 
@@ -88,7 +88,9 @@ impl<'a> Mentions<'a> {
         }
         let Usage { is_timed, is_made, .. } = &translation.usage;
         for (condition, tested) in tested {
-            for (atom, positive) in conjuncts(condition).into_iter().filter_map(as_literal) {
+            for (atom, positive) in
+                condition.conjuncts().into_iter().filter_map(Condition::as_literal)
+            {
                 if is_timed[atom.predicate.index()]
                     && !is_made[atom.predicate.index()][usize::from(positive)]
                 {
@@ -175,7 +177,7 @@ impl<'a> Collector<'a, '_> {
     fn earlier_conditions(&mut self, effect: &'a Effect) {
         effect.for_each_part(&mut |part| {
             let Effect::When(condition, _) = part else { return };
-            for conjunct in conjuncts(condition) {
+            for conjunct in condition.conjuncts() {
                 let Condition::Earlier(when, body) = conjunct else { continue };
                 self.condition(body, AccessKind::Read);
                 if *when == Earlier::OverAll {

@@ -42,15 +42,10 @@ pub(super) fn conjuncts(task: &Task, work: &Allowance) -> Bounded<Vec<Condition>
 
 /// The literal that a goal is, if it is one.
 pub(super) fn as_literal(goal: &Condition) -> Option<(GroundAtom, bool)> {
-    match goal {
-        Condition::Not(inner) => as_literal(inner).map(|(atom, positive)| (atom, !positive)),
-        Condition::Atom(atom) => {
-            let object = |term: &Term| if let Term::Object(it) = *term { Some(it) } else { None };
-            let args = atom.args.iter().map(object).collect::<Option<_>>()?;
-            Some((GroundAtom { predicate: atom.predicate, args }, true))
-        }
-        _ => None,
-    }
+    let (atom, positive) = goal.as_literal()?;
+    let object = |term: &Term| if let Term::Object(it) = *term { Some(it) } else { None };
+    let args = atom.args.iter().map(object).collect::<Option<_>>()?;
+    Some((GroundAtom { predicate: atom.predicate, args }, positive))
 }
 
 pub(super) fn goal_text(task: &Task, goal: &Condition) -> String {

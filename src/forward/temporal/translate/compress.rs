@@ -2,7 +2,7 @@
 
 use super::durations::{Bounds, compare};
 use super::regress::StartEffects;
-use super::usage::{Usage, as_literal, conjuncts, for_each_function, for_each_set};
+use super::usage::{Usage, for_each_function, for_each_set};
 use crate::task::{
     Comparator, Condition, DurationConstraint, Durative, Effect, Expression, Operator, Task, Time,
 };
@@ -84,9 +84,9 @@ pub(super) fn hosts_others(operator: &Operator, task: &Task, usage: &Usage) -> b
             lends |= is_needed && taken.predicate == given.predicate && to != truth;
         });
     });
-    let earlier = [conjuncts(&operator.precondition), conjuncts(&durative.invariant)].concat();
-    let waits = conjuncts(&durative.end_condition).into_iter().any(|it| {
-        let is_window = as_literal(it).is_some_and(|it| usage.is_window[it.0.predicate.index()]);
+    let earlier = [operator.precondition.conjuncts(), durative.invariant.conjuncts()].concat();
+    let waits = durative.end_condition.conjuncts().into_iter().any(|it| {
+        let is_window = it.as_literal().is_some_and(|it| usage.is_window[it.0.predicate.index()]);
         !earlier.contains(&it) && !usage.is_constant(it, task) && !is_window
     });
     lends || waits

@@ -69,7 +69,7 @@ impl Forgotten {
         let mut is_in = self.duration && condition_reads_duration(condition);
         condition.for_each_atom(&mut |atom, _| is_in |= self.predicates[atom.predicate.index()]);
         for_each_function(condition, &mut |function| is_in |= self.functions[function]);
-        let mut parts = super::conjuncts(condition).into_iter();
+        let mut parts = condition.conjuncts().into_iter();
         is_in || parts.any(|it| matches!(it, Condition::Earlier(..)))
     }
 

@@ -14,7 +14,7 @@ mod split;
 mod usage;
 
 pub(super) use durations::Bounds;
-pub(super) use usage::{Usage, as_literal, conjuncts};
+pub(super) use usage::Usage;
 
 use crate::limits::{Abandoned, WorkMeter};
 use crate::task::{
@@ -211,7 +211,7 @@ impl<'a> ViewBuilder<'a> {
     fn without_windows(&self, condition: &Condition) -> Condition {
         let all = |parts: &[Condition]| parts.iter().map(|it| self.without_windows(it)).collect();
         match condition {
-            _ if as_literal(condition).is_some_and(|it| self.is_window(it.0)) => {
+            _ if condition.as_literal().is_some_and(|it| self.is_window(it.0)) => {
                 Condition::default()
             }
             Condition::And(parts) => Condition::And(all(parts)),

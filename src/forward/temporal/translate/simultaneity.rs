@@ -5,7 +5,7 @@
 //! them away. Apart from such circles, the happenings of one instant can be listed so that each
 //! start comes after what it rests on, and each end before what would break it.
 
-use super::usage::{as_literal, conjuncts, for_each_function};
+use super::usage::for_each_function;
 use crate::task::{Condition, Effect, Operator, Task};
 
 /// Actions that are in no circle are weeded out so many times. Any that are left count as in one.
@@ -36,7 +36,7 @@ impl<'a> Circles<'a> {
             let before = left.len();
             left.retain(|operator| {
                 let mut invariant =
-                    operator.durative.iter().flat_map(|it| conjuncts(&it.invariant));
+                    operator.durative.iter().flat_map(|it| it.invariant.conjuncts());
                 invariant.any(|conjunct| circles.involve(conjunct))
             });
             if left.len() == before {
@@ -65,7 +65,7 @@ impl<'a> Circles<'a> {
     pub fn involve(&self, conjunct: &Condition) -> bool {
         let is_derived = |predicate| self.task.axioms.is_derived(predicate);
         if let Some((atom, positive)) =
-            as_literal(conjunct).filter(|it| !is_derived(it.0.predicate))
+            conjunct.as_literal().filter(|it| !is_derived(it.0.predicate))
         {
             let truth = positive == (self.endpoint == Endpoint::Start);
             return self.is_set[atom.predicate.index()][usize::from(truth)];

@@ -4,7 +4,7 @@ use super::durations::{Bounds, compare, condition_reads_duration, effect_reads_d
 use super::regress::{StartEffects, not};
 use super::renumber::shift_condition;
 use super::simultaneity::Circles;
-use super::{StepRole, View, ViewBuilder, conjuncts};
+use super::{StepRole, View, ViewBuilder};
 use crate::task::{
     Assignment, Atom, Axiom, Comparator, Condition, Durative, Earlier, Effect, Expression,
     FunctionTerm, Operator, OperatorId, Term, Time, Update, VariableId,
@@ -50,7 +50,7 @@ impl ViewBuilder<'_> {
         let is_constant = |it: &&Condition| self.usage.is_constant(it, self.source);
         halves
             .start
-            .extend(conjuncts(&durative.end_condition).into_iter().filter(is_constant).cloned());
+            .extend(durative.end_condition.conjuncts().into_iter().filter(is_constant).cloned());
 
         let fixed = start_bounds.fixed();
         let is_read_later = [&durative.invariant, &durative.end_condition]
@@ -62,7 +62,7 @@ impl ViewBuilder<'_> {
         let is_settled = self.usage.is_constant(&durative.invariant, self.source)
             && (circles.is_none()
                 || self.takes_time(&start_bounds)
-                || conjuncts(&durative.invariant).is_empty());
+                || durative.invariant.conjuncts().is_empty());
         let watches = self.view != View::Relaxed && !is_settled;
         if end_duration.as_ref().is_some_and(|it| !self.usage.is_static(it))
             || watches && condition_reads_duration(&durative.invariant)
@@ -152,7 +152,7 @@ impl ViewBuilder<'_> {
     ) {
         let takes_time = self.takes_time(bounds);
         let mut at_start = Vec::new();
-        for conjunct in conjuncts(&durative.invariant) {
+        for conjunct in durative.invariant.conjuncts() {
             let mut regression = StartEffects::new(operator, self.source, &self.usage);
             if circles.is_none_or(|[starts, _]| !starts.involve(conjunct)) {
                 let before = regression.condition(conjunct);
@@ -216,7 +216,7 @@ impl ViewBuilder<'_> {
                 self.remember_start(operator, body, &[scope, bound].concat(), halves)
             }
             Effect::When(condition, body) => {
-                let mut parts: Vec<_> = conjuncts(condition).into_iter().cloned().collect();
+                let mut parts: Vec<_> = condition.conjuncts().into_iter().cloned().collect();
                 for part in &mut parts {
                     let Condition::Earlier(when, earlier) = part else { continue };
                     let kind = format!("held {}", halves.end_effects.len());
@@ -288,7 +288,7 @@ fn reads_duration_over_all(effect: &Effect) -> bool {
     let mut reads = false;
     effect.for_each_part(&mut |part| {
         let Effect::When(condition, _) = part else { return };
-        let mut parts = conjuncts(condition).into_iter();
+        let mut parts = condition.conjuncts().into_iter();
         reads |= parts.any(|it| matches!(it, Condition::Earlier(Earlier::OverAll, body) if condition_reads_duration(body)));
     });
     reads

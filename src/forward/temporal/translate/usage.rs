@@ -24,22 +24,6 @@ pub(in crate::forward::temporal) struct Usage {
     pub is_beneath_axioms: [Vec<bool>; 2],
 }
 
-/// The parts of a conjunction, however it is nested.
-pub(in crate::forward::temporal) fn conjuncts(condition: &Condition) -> Vec<&Condition> {
-    match condition {
-        Condition::And(parts) => parts.iter().flat_map(conjuncts).collect(),
-        other => vec![other],
-    }
-}
-
-pub(in crate::forward::temporal) fn as_literal(condition: &Condition) -> Option<(&Atom, bool)> {
-    match condition {
-        Condition::Atom(atom) => Some((atom, true)),
-        Condition::Not(inner) => as_literal(inner).map(|(atom, positive)| (atom, !positive)),
-        _ => None,
-    }
-}
-
 /// Visits each atom that an effect may set, with the truth that it gives.
 pub(super) fn for_each_set<'a>(effect: &'a Effect, visit: &mut impl FnMut(&'a Atom, bool)) {
     effect.for_each_part(&mut |part| match part {
@@ -78,8 +62,8 @@ impl Usage {
             is_beneath_axioms: [vec![false; predicates], vec![false; functions]],
         };
         for operator in &task.operators {
-            for conjunct in operator.conditions().flat_map(conjuncts) {
-                it.note_condition(conjunct, as_literal(conjunct).is_some());
+            for conjunct in operator.conditions().flat_map(Condition::conjuncts) {
+                it.note_condition(conjunct, conjunct.as_literal().is_some());
             }
             for effect in operator.effects() {
                 for_each_set(effect, &mut |atom, truth| {

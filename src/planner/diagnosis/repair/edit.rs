@@ -167,19 +167,9 @@ fn rewrite(
     }
 }
 
-/// Visits an effect and those inside it, in written order.
-fn for_each_part(effect: &mut Effect, visit: &mut impl FnMut(&mut Effect)) {
-    visit(effect);
-    match effect {
-        Effect::And(parts) => parts.iter_mut().for_each(|part| for_each_part(part, visit)),
-        Effect::When(_, body) | Effect::Forall(_, body) => for_each_part(body, visit),
-        _ => {}
-    }
-}
-
 fn for_each_effect(operator: &mut Operator, visit: &mut impl FnMut(&mut Effect)) {
-    for_each_part(&mut operator.effect, visit);
-    operator.durative.iter_mut().for_each(|it| for_each_part(&mut it.end_effect, visit));
+    operator.effect.for_each_part_mut(visit);
+    operator.durative.iter_mut().for_each(|it| it.end_effect.for_each_part_mut(visit));
 }
 
 fn add_effect(operator: &mut Operator, scope: EffectScope, new: Effect) {
@@ -195,7 +185,7 @@ fn add_effect(operator: &mut Operator, scope: EffectScope, new: Effect) {
         return join(whole);
     }
     let mut nested = 0;
-    for_each_part(whole, &mut |part| {
+    whole.for_each_part_mut(&mut |part| {
         if let Effect::When(_, body) | Effect::Forall(_, body) = part {
             nested += 1;
             if nested == scope.nested {

@@ -3,6 +3,7 @@
 //! Their `Spent` counts from the first plan. A share must be 0 once `Improvement::work_left` is,
 //! except for the search of small tasks, which has a bound of its own.
 
+use super::most_states;
 use crate::forward::{
     CostAnalysis, CostedTask, ForwardAnalysis, Improver, exhaustive_member, improving_member,
 };
@@ -73,9 +74,7 @@ pub(super) const IMPROVERS: &[Member] = &[
     },
 ];
 
-/// Whatever the allowance, a task with no more reachable states than this gets a best plan, unless
-/// going through them takes more than some seconds.
-const SMALL_TASK_STATES: u32 = 5_000;
+/// Going through the states of a small task may take this much work, which is some seconds.
 const SMALL_TASK_WORK: u64 = 1_000_000_000;
 
 /// About half a second.
@@ -141,10 +140,6 @@ fn exhaustive_share(context: &Context, spent: Spent) -> u32 {
 
 fn may_list_states(context: &Context, spent: Spent) -> bool {
     context.options.anytime || spent.own < SMALL_TASK_WORK
-}
-
-fn most_states(context: &Context) -> u32 {
-    if context.options.anytime { u32::MAX } else { SMALL_TASK_STATES }
 }
 
 fn improver<'a>(it: &'a Context, improver: Improver, copy: usize) -> Started<'a> {

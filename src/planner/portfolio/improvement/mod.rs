@@ -28,6 +28,15 @@ const MOST_WORK: u64 = 150_000_000;
 /// About the work of deordering and checking a plan, for each step.
 const CHECKING_WORK: u64 = 2_000;
 
+/// Whatever the allowance, a task with no more reachable states than this gets a best plan, unless
+/// going through them would take long.
+const SMALL_TASK_STATES: u32 = 5_000;
+
+/// How many states a uniform-cost search may go through.
+fn most_states(context: &Context) -> u32 {
+    if context.options.anytime { u32::MAX } else { SMALL_TASK_STATES }
+}
+
 /// What the improving members share.
 #[derive(Default)]
 pub(super) struct Improvement {

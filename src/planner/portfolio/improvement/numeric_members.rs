@@ -1,5 +1,6 @@
 //! The members that improve a plan of a task with numbers or time.
 
+use super::most_states;
 use crate::forward::{ForwardTask, MetricAnalysis, Rounds, UniformCost};
 use crate::planner::portfolio::context::Context;
 use crate::planner::portfolio::members::{Member, Spent, ready};
@@ -48,11 +49,10 @@ pub(super) const NUMERIC_IMPROVERS: &[Member] = &[
                 solved(it).expect("it has a share"),
                 it.options.forward(&it.budget.with_share(50), 0),
             );
-            let most_states = if it.options.anytime { u32::MAX } else { SMALL_TASK_STATES };
             Ok(Box::new(UniformCost::new(
                 solved,
                 ready(&it.improvement.measured),
-                most_states,
+                most_states(it),
                 &settings,
                 it.board,
             )))
@@ -60,9 +60,7 @@ pub(super) const NUMERIC_IMPROVERS: &[Member] = &[
     },
 ];
 
-/// Whatever the allowance, a task with no more reachable states than this gets a best plan, unless
-/// the task is so large that going through them would take long.
-const SMALL_TASK_STATES: u32 = 5_000;
+/// In a larger task, going through even a few thousand states would take long.
 const SMALL_TASK_SIZE: u64 = 100_000;
 
 /// The view of the task in which the first plan was found.
