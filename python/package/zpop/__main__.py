@@ -1,6 +1,7 @@
 """The `zpop` command."""
 
-import _signal  # `signal` would take a millisecond more to import.
+# `signal` would take milliseconds more to import.
+import _signal  # type: ignore[import-not-found]
 import sys
 
 from zpop import _zpop

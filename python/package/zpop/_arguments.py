@@ -1,11 +1,11 @@
 """Checks a call's arguments, and puts them as the native half takes them."""
 
-import operator
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping
 from datetime import timedelta
 from math import inf
+from numbers import Integral
 from typing import Protocol
 
 from zpop._plan import Plan
@@ -87,11 +87,10 @@ def switch(option: str, given: object) -> bool | None:
     return None if given is None else bool(given)
 
 
-def whole(option: str, given: int, least: int = 0) -> int:
-    try:
-        number = int(given) if isinstance(given, float) and given.is_integer() else operator.index(given)
-    except TypeError:
-        raise TypeError(f"{option} must be a whole number, not {given!r}") from None
+def whole(option: str, given: float, least: int = 0) -> int:
+    if not (isinstance(given, Integral) or isinstance(given, float) and given.is_integer()):
+        raise TypeError(f"{option} must be a whole number, not {given!r}")
+    number = int(given)
     if not least <= number < 2**64:
         raise ValueError(f"{option} must be from {least} to 2**64 - 1, not {number}")
     return number

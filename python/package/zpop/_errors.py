@@ -14,6 +14,10 @@ class InputError(Error, ValueError):
     that has no place in a text.
     """
 
+    file: str | None
+    line: int | None
+    column: int | None
+
     def __init__(self, shown: str, message: str | None = None, place: tuple[str, int, int] | None = None) -> None:
         super().__init__(shown)
         self.message = message or shown

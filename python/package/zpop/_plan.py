@@ -128,9 +128,13 @@ class Plan:
         """The share of pairs of steps that are left unordered."""
         return float(self._data["flex"])
 
+    @cached_property
+    def _explanation(self) -> str:
+        return self._native.write("explanation")
+
     def explain(self) -> str:
         """What each step provides, and why each ordering or constraint is there."""
-        return self._native.write("explanation")
+        return self._explanation
 
     def to_json(self) -> str:
         """The `plan` of `zpop solve --format json`."""
@@ -193,14 +197,16 @@ class Plan:
     def __hash__(self) -> int:
         return hash(self._json)
 
-    def __getstate__(self) -> str:
-        return self._json
+    def __getstate__(self) -> tuple[str, str]:
+        # JSON has no place for the reasons.
+        return self._json, self._explanation
 
-    def __setstate__(self, text: str) -> None:
-        self._native, self._json = NativePlan(text), text
+    def __setstate__(self, state: tuple[str, str]) -> None:
+        self._json, self._explanation = state
+        self._native = NativePlan(self._json)
 
     def __deepcopy__(self, _: object) -> "Plan":
-        """It never changes, and a copy made through JSON would lose the reasons that `explain` gives."""
+        """It never changes, and a copy made through JSON would lose the reasons that its pictures show."""
         return self
 
     def __copy__(self) -> "Plan":
