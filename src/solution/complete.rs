@@ -85,6 +85,7 @@ impl CompletePlan {
         for first in 0..self.steps.len() {
             let mut nearest_first: Vec<_> = later(first).collect();
             nearest_first.sort_by_key(|&step| Reverse(counts[step]));
+            let earlier_pairs = self.orderings.len();
             for second in nearest_first {
                 poller.tick()?;
                 if implied_for[second] != Some(first) {
@@ -93,8 +94,8 @@ impl CompletePlan {
                     self.orderings.push((first, second));
                 }
             }
+            self.orderings[earlier_pairs..].sort_unstable();
         }
-        self.orderings.sort_unstable();
         Ok(())
     }
 

@@ -5,6 +5,9 @@ use std::ops::Range;
 
 const COLUMNS: usize = 20;
 
+/// Every plan writes to the columns from here on.
+const FIRST_BUSY_COLUMN: usize = 12;
+
 /// Cells are laid out in runs of this many.
 const TILE: usize = 64;
 
@@ -117,8 +120,11 @@ pub(crate) struct Store<Summary> {
 
 impl<Summary: Copy> Store<Summary> {
     pub fn new() -> Self {
+        let mut cells = vec![0; BLANK + TILE];
+        // A fresh page that is first read and then written to is faulted in twice.
+        std::hint::black_box(&mut cells[FIRST_BUSY_COLUMN * STRIDE..]).fill(0);
         Self {
-            cells: vec![0; BLANK + TILE],
+            cells,
             tiles: Default::default(),
             free: BLANK + TILE,
             trail: Vec::new(),
