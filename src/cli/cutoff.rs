@@ -1,7 +1,7 @@
 //! Ending the process from any thread, when the main thread cannot come back to report a limit.
 
 use super::exit::{CommandError, Exit};
-use super::stream;
+use super::{stream, system};
 use crate::limits::Stop;
 use std::cell::Cell;
 use std::sync::OnceLock;
@@ -62,7 +62,7 @@ pub(super) fn cut_off(stop: Stop) -> ! {
 
 /// Runs no clean-up, which might need a lock or memory.
 pub(super) fn exit_at_once(exit: Exit) -> ! {
-    signal_hook::low_level::exit(exit as i32)
+    system::exit_at_once(exit as i32)
 }
 
 fn wait_for_the_end() -> ! {

@@ -5,40 +5,39 @@
 
 use super::exit::{CommandError, Exit};
 use super::precious;
+use super::system::{self, FileId, Open};
 use rustc_hash::FxHashMap;
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::io;
-use std::os::fd::AsFd;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Component, Path, PathBuf};
 
 /// A file that exists, or the way from a folder that exists to a file that does not yet.
 #[derive(PartialEq, Eq, Hash)]
 struct Identity {
-    device: u64,
-    inode: u64,
+    found: FileId,
     below: PathBuf,
 }
 
 impl Identity {
-    fn of(file: &Metadata) -> Self {
-        Self { device: file.dev(), inode: file.ino(), below: PathBuf::new() }
+    fn of(found: FileId) -> Self {
+        Self { found, below: PathBuf::new() }
     }
 
     /// `None` for a device, a pipe or a folder, which writing does not replace.
     fn of_path(path: &Path) -> Option<Self> {
         if let Ok(file) = fs::metadata(path) {
-            return file.is_file().then(|| Self::of(&file));
+            return FileId::of_path(path).filter(|_| file.is_file()).map(Self::of);
         }
         let path = resolve(path).ok()?;
-        let (found, file) = path.ancestors().find_map(|it| Some((it, fs::metadata(it).ok()?)))?;
-        Some(Self { below: path.strip_prefix(found).ok()?.to_owned(), ..Self::of(&file) })
+        let (folder, found) = path.ancestors().find_map(|it| Some((it, FileId::of_path(it)?)))?;
+        Some(Self { found, below: path.strip_prefix(folder).ok()?.to_owned() })
     }
 
     /// The file that a standard stream was redirected to.
-    fn of_stream(stream: impl AsFd) -> Option<Self> {
-        let file = File::from(stream.as_fd().try_clone_to_owned().ok()?).metadata().ok()?;
-        file.is_file().then(|| Self::of(&file))
+    fn of_stream(stream: impl Open) -> Option<Self> {
+        let file =
+            system::duplicate(stream).filter(|it| it.metadata().is_ok_and(|it| it.is_file()))?;
+        FileId::of_open(&file).map(Self::of)
     }
 }
 
@@ -91,8 +90,7 @@ impl Guard {
     /// Fails if an option's file is one of those named so far.
     pub fn check(&self, option: &str, path: &Path) -> Result<(), CommandError> {
         if path == "-" {
-            let cause = format!("{option} needs a file; for standard output, name /dev/stdout");
-            return Err(usage(cause));
+            return Err(usage(format!("{option} needs a file; {}", system::INSTEAD_OF_DASH)));
         }
         match Identity::of_path(path).and_then(|file| self.taken.get(&file)) {
             Some(what) => Err(usage(format!("{option} {} would overwrite {what}", path.display()))),
@@ -128,11 +126,10 @@ fn usage(cause: String) -> CommandError {
 }
 
 /// Standard output or error, if it goes to this file.
-pub(super) fn own_stream(file: &Metadata) -> Option<File> {
-    let streams =
-        [io::stdout().as_fd().try_clone_to_owned(), io::stderr().as_fd().try_clone_to_owned()];
-    let is_same = |other: Metadata| Identity::of(&other) == Identity::of(file);
-    streams.into_iter().flatten().map(File::from).find(|it| it.metadata().is_ok_and(is_same))
+pub(super) fn own_stream(path: &Path) -> Option<File> {
+    let file = FileId::of_path(path)?;
+    let streams = [system::duplicate(io::stdout()), system::duplicate(io::stderr())];
+    streams.into_iter().flatten().find(|stream| FileId::of_open(stream) == Some(file))
 }
 
 /// The absolute path without links, `.` and `..`. Unlike `canonicalize`, it takes a path to
@@ -149,7 +146,10 @@ pub(super) fn resolve(path: &Path) -> io::Result<PathBuf> {
             Some(component) => resolved.push(component),
         }
         rest = components.as_path().to_owned();
-        if let Ok(target) = fs::read_link(&resolved) {
+        // On Windows a bare `C:` would mean the current folder, which may be a link.
+        if resolved.has_root()
+            && let Ok(target) = fs::read_link(&resolved)
+        {
             links += 1;
             if links > MOST_LINKS {
                 return Err(io::Error::other("too many levels of symbolic links"));

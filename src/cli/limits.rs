@@ -4,6 +4,7 @@ use super::exit::{CommandError, Exit};
 use super::progress::ProgressLine;
 use super::stream;
 use super::watch::Watch;
+use crate::limits::machine::ADDRESS_BOUND;
 use crate::limits::{Budget, Cancel, default_memory_limit};
 use indicatif::HumanBytes;
 use std::time::{Duration, Instant};
@@ -27,7 +28,7 @@ impl Limits {
         let budget = Budget::new(deadline, memory, Cancel::default());
         if let Some(lower) = budget.memory_limit().filter(|&it| Some(it) < self.memory_limit) {
             stream::warn(format_args!(
-                "--memory-limit is lowered to {}, which is half of what `ulimit` allows",
+                "--memory-limit is lowered to {}, which is half of what {ADDRESS_BOUND} allows",
                 HumanBytes(lower)
             ));
         }

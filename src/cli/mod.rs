@@ -27,7 +27,10 @@ mod report;
 mod signals;
 mod solve;
 mod stream;
+mod system;
 mod trace;
+#[cfg(unix)]
+mod ulimit;
 mod validate;
 mod watch;
 
@@ -117,9 +120,10 @@ pub fn main() -> ! {
 pub(crate) fn run(arguments: &[OsString]) -> ! {
     let started = Instant::now();
     signals::catch_harmless();
-    last_resort::prepare();
+    #[cfg(unix)]
+    ulimit::prepare();
     _ = TRIM_ALLOCATOR.set(Allocator::trim);
-    exit::finish(match parse(arguments) {
+    exit::finish(system::with_full_stack(|| match parse(arguments) {
         Command::Solve(args) => solve::run(&args, started),
         Command::Analyze(args) => analyze::run(&args, started),
         Command::Validate(args) => validate::run(&args, started),
@@ -129,7 +133,7 @@ pub(crate) fn run(arguments: &[OsString]) -> ! {
         Command::Profile(args) => profile::run(&args, started),
         Command::Generate(args) => generate::run(&args, started),
         Command::Completions { shell } => completions(shell),
-    })
+    }))
 }
 
 fn completions(shell: Shell) -> Result<Exit, CommandError> {

@@ -4,6 +4,7 @@ use super::cutoff;
 use super::exit::{CommandError, Exit};
 use super::guard::{own_stream, resolve};
 use super::stream::{self, Stream};
+use super::system;
 use std::fmt::Display;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
@@ -79,15 +80,14 @@ pub(super) fn write_file(path: &Path, text: impl AsRef<[u8]>) -> Result<(), Comm
 /// Whether a later write takes the place of an earlier one, as it does not in a device, a pipe or
 /// an open stream.
 pub(super) fn is_replaceable(path: &Path) -> bool {
-    fs::metadata(path).ok().is_none_or(|old| old.is_file() && own_stream(&old).is_none())
-        && !path.starts_with("/dev/fd")
-        && path.parent() != Some(Path::new("/dev"))
+    fs::metadata(path).ok().is_none_or(|old| old.is_file() && own_stream(path).is_none())
+        && !system::names_a_device(path)
 }
 
 fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let old = fs::metadata(path).ok();
     // Opened a second time, the file would have two writers that overwrite each other.
-    if let Some(stream) = old.as_ref().and_then(own_stream) {
+    if let Some(stream) = own_stream(path) {
         return Stream(stream).write_all(bytes);
     }
     if !is_replaceable(path) {

@@ -84,6 +84,13 @@ struct ProfilesJson<'a> {
 pub(super) fn run(args: &ProfileArgs, started: Instant) -> Result<Exit, CommandError> {
     let files = [("--flamegraph", &args.flamegraph), ("--html", &args.html)];
     Guard::reading(&args.input.files)?.claim_all(&files)?;
+    if let Some(cause) = FlameGraph::UNSUPPORTED {
+        if args.flamegraph.is_some() {
+            return Err(CommandError::new(Exit::Unsupported, format!("no flame graph: {cause}")));
+        } else if args.html.is_some() {
+            stream::warn(format_args!("the page will have no flame graph: {cause}"));
+        }
+    }
     let mut base = Options::from(args.search.clone());
     base.max_plans.get_or_insert(MAX_PLANS);
     let named = args.flaws.iter().flat_map(|list| &list.0);
@@ -143,7 +150,7 @@ fn warn_of_idle_options(searches: &[Options]) {
 
 fn sample(searches: &[Lifted], duration: Duration) -> Result<FlameGraph, CommandError> {
     let mut graph = FlameGraph::default();
-    for lifted in searches {
+    for lifted in searches.iter().filter(|_| FlameGraph::UNSUPPORTED.is_none()) {
         graph.add(lifted, duration)?.map_err(no_flame_graph)?;
     }
     Ok(graph)

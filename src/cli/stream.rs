@@ -2,15 +2,14 @@
 //!
 //! A run waits for its reader for as long as it has time. Once the time is up or a signal has come,
 //! it waits only a moment more. Nothing here takes a lock, so a thread that is stuck in one write
-//! holds up no other.
+//! holds up no other. All that is for Unix: on Windows a write simply waits.
 
 use super::signals;
+use super::system::{self, Sink};
 use crate::limits::Stop;
 use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, ErrorKind, Write};
-use std::os::fd::{AsFd, AsRawFd};
-use std::os::unix::fs::{FileTypeExt, OpenOptionsExt};
 use std::path::Path;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
@@ -46,50 +45,31 @@ fn count_a_wait() -> io::Result<()> {
 
 /// Opens a device or a pipe to append to. A named pipe opens only once it has a reader.
 pub(super) fn open(path: &Path) -> io::Result<Stream<File>> {
-    let is_pipe = path.metadata()?.file_type().is_fifo();
-    let flags = if is_pipe { libc::O_NONBLOCK } else { 0 };
     loop {
-        match File::options().append(true).custom_flags(flags).open(path) {
-            Err(error) if is_pipe && error.raw_os_error() == Some(libc::ENXIO) => {
-                std::thread::sleep(Duration::from_millis(WAIT_MILLISECONDS as u64));
-                count_a_wait()?;
-            }
-            opened => return opened.map(Stream),
+        if let Some(file) = system::open_device(path)? {
+            return Ok(Stream(file));
         }
+        std::thread::sleep(Duration::from_millis(WAIT_MILLISECONDS as u64));
+        count_a_wait()?;
     }
 }
 
 /// An unbuffered writer that fails with [`ErrorKind::TimedOut`] when the run's patience is spent.
 pub(super) struct Stream<F>(pub F);
 
-impl<F: AsFd> Stream<F> {
+impl<F: Sink> Stream<F> {
     /// Whether a write would end at once, if only in an error, after waiting this long at most.
     pub fn is_ready_within(&self, milliseconds: i32) -> bool {
-        let fd = self.0.as_fd().as_raw_fd();
-        let mut request = libc::pollfd { fd, events: libc::POLLOUT, revents: 0 };
-        // SAFETY: the pointer is to one live `pollfd`.
-        match unsafe { libc::poll(&mut request, 1, milliseconds) } {
-            -1 => io::Error::last_os_error().kind() != ErrorKind::Interrupted,
-            ready => ready > 0,
-        }
+        system::is_ready_within(&self.0, milliseconds)
     }
 }
 
-impl<F: AsFd> Write for Stream<F> {
+impl<F: Sink> Write for Stream<F> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         while !self.is_ready_within(WAIT_MILLISECONDS) {
             count_a_wait()?;
         }
-        // A pipe that is ready promises room for this much, and a longer write could block.
-        let length = bytes.len().min(libc::PIPE_BUF);
-        // SAFETY: `bytes` is live, and at least `length` long.
-        let written =
-            unsafe { libc::write(self.0.as_fd().as_raw_fd(), bytes.as_ptr().cast(), length) };
-        usize::try_from(written).map_err(|_| match io::Error::last_os_error() {
-            // Another writer took the room. Callers try again after an interruption.
-            error if error.kind() == ErrorKind::WouldBlock => ErrorKind::Interrupted.into(),
-            error => error,
-        })
+        system::write(&mut self.0, bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -100,7 +80,7 @@ impl<F: AsFd> Write for Stream<F> {
 /// Writes a line to standard error.
 pub(super) fn try_note(line: impl Display) -> io::Result<()> {
     // Buffered, so that a short line is one write and does not mix with another process's.
-    let mut out = io::BufWriter::with_capacity(libc::PIPE_BUF, Stream(io::stderr()));
+    let mut out = io::BufWriter::with_capacity(system::ONE_WRITE_BYTES, Stream(io::stderr()));
     writeln!(out, "{line}").and_then(|()| out.flush())
 }
 

@@ -33,7 +33,7 @@ pub(super) fn check() -> Result<(), CommandError> {
 fn open(path: &Path) -> io::Result<Box<dyn Write + Send>> {
     let old = fs::metadata(path).ok();
     // Opened a second time, the file would have two writers that overwrite each other.
-    if let Some(stream) = old.as_ref().and_then(own_stream) {
+    if let Some(stream) = own_stream(path) {
         return Ok(Box::new(Stream(stream)));
     }
     Ok(match old.is_some_and(|old| !old.is_file()) {

@@ -14,6 +14,7 @@ mod ledger;
 pub(crate) mod machine;
 mod poller;
 mod resident;
+mod system;
 mod work;
 
 pub(crate) use capacity::capacity;

@@ -172,7 +172,7 @@ impl WorkMeter {
             return Err(Abandoned::Unfit);
         }
         // The old items stay resident while they are copied.
-        self.hold(needed * size_of::<T>())?;
+        self.hold(needed.saturating_mul(size_of::<T>()))?;
         fallibly(|| vec.try_reserve_exact(capacity - vec.len())).map_err(|_| Abandoned::Unfit)
     }
 

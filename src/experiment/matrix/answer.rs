@@ -1,6 +1,7 @@
 //! What one run has come to, and how that is read from `zpop solve`.
 
 use super::child::{Ending, Finished};
+use super::system::{INTERRUPTS, KILLS};
 use crate::limits::machine::{OUT_OF_CPU_TIME, REFUSED_MEMORY};
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Deserializer, Serialize};
@@ -134,14 +135,14 @@ impl RunAnswer {
             .into_iter()
             .find(|shortage| reason.is_some_and(|reason| reason.contains(shortage)));
         match (child.ending, answer) {
-            (Ending::Cancelled | Ending::Exit(130), _)
-            | (Ending::Signal(libc::SIGINT | libc::SIGTERM | libc::SIGHUP), _) => {
+            (Ending::Cancelled | Ending::Exit(130), _) => Err(NoRecord::interrupted()),
+            (Ending::Signal(signal), _) if INTERRUPTS.contains(&signal) => {
                 Err(NoRecord::interrupted())
             }
             (Ending::Exit(22 | 23), _) if let Some(shortage) = shortage => {
                 dropped(format!("ended because {shortage}"))
             }
-            (Ending::Signal(signal @ (libc::SIGKILL | libc::SIGXCPU | libc::SIGXFSZ)), _) => {
+            (Ending::Signal(signal), _) if KILLS.contains(&signal) => {
                 Err(NoRecord::killed_from_outside(signal))
             }
             (Ending::Exit(NOT_LOADED), _) => {
@@ -174,8 +175,7 @@ mod tests {
     fn answer(script: &str, time: Duration) -> Option<(String, String)> {
         let mut command = Command::new("sh");
         command.args(["-c", script]);
-        let child =
-            child::run(command, Patience { time, signal: libc::SIGKILL }, &|| false).unwrap();
+        let child = child::run(command, Patience { time, asks: false }, &|| false).unwrap();
         RunAnswer::of_solve(&child)
             .ok()
             .map(|answer| (answer.status, answer.reason.unwrap_or_default()))

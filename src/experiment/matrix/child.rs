@@ -1,9 +1,8 @@
 //! A child process, watched and timed.
 
-use libc::{c_int, pid_t};
+use super::system::{self, Process};
 use serde::{Deserialize, Serialize};
 use std::io::{self, PipeReader, Read, Write};
-use std::os::unix::process::ExitStatusExt;
 use std::process::{Command, ExitStatus, Stdio};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
@@ -50,17 +49,24 @@ pub(super) enum Ending {
     Cancelled,
 }
 
-/// How long a child may take, and the signal that ends it then, or when we end.
+impl From<ExitStatus> for Ending {
+    fn from(status: ExitStatus) -> Self {
+        system::signal_of(status).map_or(Self::Exit(status.code().unwrap_or(-1)), Self::Signal)
+    }
+}
+
+/// How long a child may take, and how it is ended then, or when we end.
 #[derive(Clone, Copy)]
 pub(super) struct Patience {
     pub time: Duration,
-    pub signal: c_int,
+    /// Whether it is asked to stop, and not killed.
+    pub asks: bool,
 }
 
 impl Patience {
     /// For a child that keeps this time limit by itself.
     pub fn for_limit(limit: Duration) -> Self {
-        Self { time: limit.saturating_add(limit / 10).saturating_add(GRACE), signal: libc::SIGKILL }
+        Self { time: limit.saturating_add(limit / 10).saturating_add(GRACE), asks: false }
     }
 }
 
@@ -86,7 +92,6 @@ pub(super) fn run_with<T: Send>(
     let (stdout, stdout_end) = io::pipe()?;
     let (mut stderr, stderr_end) = io::pipe()?;
     command.stdin(Stdio::null()).stdout(stdout_end).stderr(stderr_end);
-    end_with_parent(&mut command, patience.signal);
 
     thread::scope(move |scope| {
         // The readers start first, so that no child is left running if the system refuses a thread.
@@ -98,7 +103,8 @@ pub(super) fn run_with<T: Send>(
         let (sender, closed) = mpsc::channel();
         thread::Builder::new().spawn_scoped(scope, move || _ = sender.send(read(stdout)))?;
         let started = Instant::now();
-        let child = command.spawn().map_err(|error| cannot_run(&command, &error))?.id() as pid_t;
+        let mut child = Process::start(&mut command, patience.asks)
+            .map_err(|error| cannot_run(&command, &error))?;
         // The command holds our copies of the pipes' ends, which would keep them open.
         drop(command);
         let mut killed = None;
@@ -110,12 +116,11 @@ pub(super) fn run_with<T: Send>(
             let cancelled = is_cancelled();
             if killed.is_none() && (cancelled || started.elapsed() > patience.time) {
                 killed = Some(if cancelled { Ending::Cancelled } else { Ending::Overdue });
-                // SAFETY: `kill` takes no pointer. The id is the child's until we reap it.
-                unsafe { libc::kill(child, patience.signal) };
+                child.stop();
             }
         };
-        let (_, ending, ResourceUsage { cpu, .. }) = reap(child)?;
-        let (ending, wall) = (killed.unwrap_or(ending), started.elapsed());
+        let (status, cpu) = child.wait()?;
+        let (ending, wall) = (killed.unwrap_or(status.into()), started.elapsed());
         Ok(Finished { ending, stdout, stderr: stderr.join().unwrap_or_default(), wall, cpu })
     })
 }
@@ -151,52 +156,3 @@ impl Write for Tail {
         Ok(())
     }
 }
-
-/// What a process has used, with the children that it has waited for.
-#[derive(Default)]
-pub(super) struct ResourceUsage {
-    pub cpu: Duration,
-    /// Of the largest among them.
-    pub peak_memory_bytes: u64,
-}
-
-/// Waits for a child, or with -1 for any. `Child::wait` does not tell what it has used.
-pub(super) fn reap(child: pid_t) -> io::Result<(pid_t, Ending, ResourceUsage)> {
-    let mut status = 0;
-    // SAFETY: `rusage` holds only integers, for which zero is a value.
-    let mut usage: libc::rusage = unsafe { std::mem::zeroed() };
-    let id = loop {
-        // SAFETY: both pointers are to live locals. We own the child, so nothing else waits for it.
-        let id = unsafe { libc::wait4(child, &mut status, 0, &mut usage) };
-        match io::Error::last_os_error() {
-            _ if id >= 0 => break id,
-            error if error.kind() == io::ErrorKind::Interrupted => {}
-            error => return Err(error),
-        }
-    };
-    let status = ExitStatus::from_raw(status);
-    let signal = Ending::Signal(status.signal().unwrap_or_default());
-    let time = |time: libc::timeval| Duration::new(time.tv_sec as u64, time.tv_usec as u32 * 1000);
-    let unit = if cfg!(target_vendor = "apple") { 1 } else { 1024 };
-    let usage = ResourceUsage {
-        cpu: time(usage.ru_utime) + time(usage.ru_stime),
-        peak_memory_bytes: usage.ru_maxrss as u64 * unit,
-    };
-    Ok((id, status.code().map_or(signal, Ending::Exit), usage))
-}
-
-/// If we are killed outright, no orphan stays to spoil the times of the runs that resume.
-#[cfg(target_os = "linux")]
-pub(super) fn end_with_parent(command: &mut Command, signal: c_int) {
-    use std::os::unix::process::CommandExt;
-    // SAFETY: between fork and exec this makes one system call, and neither allocates nor locks.
-    unsafe {
-        command.pre_exec(move || {
-            libc::prctl(libc::PR_SET_PDEATHSIG, signal as libc::c_ulong);
-            Ok(())
-        });
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-pub(super) fn end_with_parent(_: &mut Command, _: c_int) {}

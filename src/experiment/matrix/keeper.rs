@@ -3,8 +3,8 @@
 use super::answer::Made;
 use super::record::Record;
 use super::suite::SuiteRun;
+use super::system::link_or_copy;
 use super::task::TWO_FILES;
-use std::os::unix::fs::symlink;
 use std::path::PathBuf;
 use std::{fs, io};
 
@@ -44,7 +44,7 @@ impl Keeper {
         if run.task.two_texts().is_ok() {
             for (file, name) in run.task.two_files(&folder)?.iter().zip(TWO_FILES) {
                 if *file != folder.join(name) {
-                    symlink(file, folder.join(name))?;
+                    link_or_copy(file, folder.join(name))?;
                 }
             }
         }

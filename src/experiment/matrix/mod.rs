@@ -26,6 +26,7 @@ mod strategies;
 mod suite;
 mod suite_file;
 mod sweep;
+mod system;
 mod task;
 mod text;
 mod this_program;

@@ -10,6 +10,7 @@ use super::outside::Attempt;
 use super::record::Record;
 use super::suite::SuiteRun;
 use super::this_program::ThisProgram;
+use crate::limits::machine::ADDRESS_BOUND;
 use crate::limits::{Budget, Cancel};
 use indicatif::HumanBytes;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
@@ -73,8 +74,8 @@ impl Runner {
         (allowed < promised).then(|| {
             let [promised, allowed] = [promised, allowed].map(HumanBytes);
             format!(
-                "the suite promises {promised}, but `ulimit` leaves a run {allowed}, which is \
-                 half of its address space"
+                "the suite promises {promised}, but {ADDRESS_BOUND} leaves a run {allowed}, which \
+                 is half of its address space"
             )
         })
     }
@@ -155,7 +156,7 @@ impl Runner {
         let mut patience = Patience::for_limit(run.demands().time);
         if earlier.is_some() {
             // It saves its search before it ends.
-            patience.signal = libc::SIGTERM;
+            patience.asks = true;
         }
         let child = child::run(command, patience, must_stop)?;
         let made = Made {

@@ -17,6 +17,9 @@ const BLOCKLIST: [&str; 4] = ["libc", "libgcc", "pthread", "vdso"];
 pub(crate) struct FlameGraph(Option<Report>);
 
 impl FlameGraph {
+    /// Why this system can have none, if it cannot.
+    pub const UNSUPPORTED: Option<&str> = None;
+
     /// Repeats a search for about `duration`. The inner error is the profiler's own.
     pub fn add(
         &mut self,

@@ -5,6 +5,7 @@
 //! followed for its anatomy.
 
 mod anatomy;
+#[cfg_attr(windows, path = "no_flame_graph.rs")]
 mod flame_graph;
 mod measure;
 mod report;

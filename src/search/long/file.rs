@@ -11,6 +11,7 @@
 //! the summary and leaves the rest to a thread, which syncs the draft, renames it, and copies its
 //! journals into the start of a new draft, while the search already appends to that.
 
+use super::lock::try_lock;
 use std::fs::{self, File, OpenOptions, TryLockError};
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
@@ -96,7 +97,7 @@ impl SavedFile {
         if u64::from_le_bytes(read_array(&mut file)?) != hasher.digest() {
             return Err(ReadFault::damaged("its checksum is wrong"));
         }
-        budget.room_for(2 * (end - start) as usize)?;
+        budget.room_for(usize::try_from(2 * (end - start)).unwrap_or(usize::MAX))?;
         let mut summary = vec![0; (end - start) as usize];
         file.seek(SeekFrom::Start(start))?;
         file.read_exact(&mut summary)?;
@@ -157,7 +158,7 @@ pub(super) fn open_locked(path: &Path, options: &OpenOptions) -> io::Result<File
     for _ in 0..50 {
         // Whoever held the lock may have renamed the file by now.
         let file = options.open(path)?;
-        match file.try_lock() {
+        match try_lock(&file) {
             Err(TryLockError::WouldBlock) => thread::sleep(Duration::from_millis(10)),
             // Some file systems of clusters have no locks, and must still take checkpoints.
             Ok(()) | Err(TryLockError::Error(_)) => return Ok(file),

@@ -23,6 +23,7 @@ mod file;
 mod forecast;
 mod growing;
 mod journal;
+mod lock;
 mod meeting;
 mod pace;
 mod position;

@@ -2,15 +2,15 @@
 
 use super::output::Printed;
 use super::planner::OutsidePlanner;
-use super::supervisor::{SUPERVISE, Supervised};
+use super::supervised::{SUPERVISE, Supervised};
 use super::verdict::Judgement;
 use crate::experiment::matrix::answer::{Improvement, Made, NoRecord, RunAnswer, RunStatus};
 use crate::experiment::matrix::child::{self, Ending, Finished, Patience};
 use crate::experiment::matrix::suite::SuiteRun;
+use crate::experiment::matrix::system::{self, KILLS};
 use crate::experiment::matrix::this_program::ThisProgram;
 use std::fs::{self, File};
 use std::io;
-use std::os::unix::process::CommandExt;
 use std::path::{self, Path, PathBuf};
 use std::time::Duration;
 
@@ -92,8 +92,8 @@ impl Attempt<'_> {
         command.arg("--").arg(program);
         command.args(self.planner.arguments([&domain, &problem, &theirs.join(PLAN)]));
         // Out of our group it outlives a signal to all of us, and can still end the planner.
-        command.current_dir(theirs).process_group(0);
-        let patience = Patience { signal: libc::SIGTERM, ..Patience::for_limit(limits.time) };
+        system::set_apart(command.current_dir(theirs));
+        let patience = Patience { asks: true, ..Patience::for_limit(limits.time) };
         let supervisor = child::run_with(command, patience, self.must_stop, Printed::read)?;
         let seen: Supervised = match supervisor.ending {
             Ending::Exit(0) => {
@@ -107,7 +107,7 @@ impl Attempt<'_> {
         };
         match seen.ending {
             Ending::Cancelled => Err(NoRecord::interrupted()),
-            Ending::Signal(signal @ (libc::SIGKILL | libc::SIGXCPU | libc::SIGXFSZ)) => {
+            Ending::Signal(signal) if KILLS.contains(&signal) => {
                 Err(NoRecord::killed_from_outside(signal))
             }
             _ => Ok((seen, supervisor)),

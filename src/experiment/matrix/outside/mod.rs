@@ -7,10 +7,21 @@
 mod attempt;
 mod output;
 mod planner;
+#[cfg(unix)]
 mod processes;
+#[cfg(unix)]
+mod program;
+mod supervised;
+#[cfg(unix)]
 mod supervisor;
+#[cfg(windows)]
+mod unsupported;
 mod verdict;
+
+#[cfg(windows)]
+use {unsupported as program, unsupported as supervisor};
 
 pub(super) use attempt::Attempt;
 pub(super) use planner::OutsidePlanner;
-pub(crate) use supervisor::{SUPERVISE, supervise};
+pub(crate) use supervised::SUPERVISE;
+pub(crate) use supervisor::supervise;

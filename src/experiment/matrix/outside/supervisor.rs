@@ -5,31 +5,19 @@
 //! memory, as zpop's is: one on address space would stop a JVM from starting.
 
 use super::processes::Descendants;
-use crate::experiment::matrix::child::{self, Ending, ResourceUsage};
+use super::supervised::Supervised;
+use crate::experiment::matrix::child::{self, Ending};
 use crate::experiment::matrix::suite::Demands;
+use crate::experiment::matrix::system::{self, ResourceUsage};
 use libc::pid_t;
-use serde::{Deserialize, Serialize};
 use std::os::unix::process::CommandExt;
 use std::process::Command;
 use std::sync::mpsc::{self, Sender};
 use std::time::{Duration, Instant, SystemTime};
 use std::{io, thread};
 
-/// The hidden command of `zpop bench` that calls [`supervise`].
-pub(crate) const SUPERVISE: &str = "supervise-planner";
-
 /// The time between two looks at the planner's memory.
 const POLL: Duration = Duration::from_millis(10);
-
-/// What the supervisor saw.
-#[derive(Deserialize, Serialize)]
-pub(crate) struct Supervised {
-    pub(super) ending: Ending,
-    pub(super) started: SystemTime,
-    pub(super) wall: Duration,
-    pub(super) cpu: Duration,
-    pub(super) peak_memory_bytes: u64,
-}
 
 /// Runs the command. When this returns, none of the processes that it started is left.
 pub(crate) fn supervise(
@@ -40,7 +28,7 @@ pub(crate) fn supervise(
     let mut descendants = Descendants::adopt();
     // In a group of its own, a script's `kill 0` reaches only the planner.
     command.process_group(0);
-    child::end_with_parent(&mut command, libc::SIGKILL);
+    system::end_with_parent(&mut command, libc::SIGKILL);
     let (started, clock) = (SystemTime::now(), Instant::now());
     let planner = command.spawn().map_err(|it| child::cannot_run(&command, &it))?.id() as pid_t;
     let (sender, ended) = mpsc::channel();
@@ -79,9 +67,9 @@ pub(crate) fn supervise(
 /// Waits until we have no child left, and tells at once when the planner itself has ended.
 fn reap_all(planner: pid_t, sender: &Sender<(Ending, Instant)>) -> ResourceUsage {
     let mut total = ResourceUsage::default();
-    while let Ok((id, ending, usage)) = child::reap(-1) {
+    while let Ok((id, status, usage)) = system::reap(-1) {
         if id == planner {
-            _ = sender.send((ending, Instant::now()));
+            _ = sender.send((status.into(), Instant::now()));
         }
         total.cpu += usage.cpu;
         total.peak_memory_bytes = total.peak_memory_bytes.max(usage.peak_memory_bytes);

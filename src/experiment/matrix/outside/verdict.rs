@@ -1,6 +1,7 @@
 //! What `zpop validate` says of an outside planner's plan.
 
 use crate::experiment::matrix::child::{Ending, Finished};
+use crate::experiment::matrix::system::{INTERRUPTS, KILL};
 use serde::Deserialize;
 
 pub(super) enum Judgement {
@@ -32,13 +33,8 @@ impl Judgement {
                 (Ending::Exit(0), Ok(it)) => Self::Valid { steps: it.steps, cost: it.cost },
                 (Ending::Exit(1), Ok(it)) => Self::Invalid(it.reason.unwrap_or_default()),
                 (Ending::Exit(33), _) => Self::Unreadable(error),
-                (Ending::Cancelled | Ending::Exit(130), _)
-                | (
-                    Ending::Signal(libc::SIGINT | libc::SIGTERM | libc::SIGHUP | libc::SIGKILL),
-                    _,
-                ) => {
-                    return None;
-                }
+                (Ending::Cancelled | Ending::Exit(130) | Ending::Signal(KILL), _) => return None,
+                (Ending::Signal(signal), _) if INTERRUPTS.contains(&signal) => return None,
                 _ => Self::Unchecked(error),
             },
         )

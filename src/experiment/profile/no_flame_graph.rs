@@ -1,0 +1,27 @@
+//! Takes the place of `flame_graph.rs` on Windows, where pprof does not run.
+
+use super::run::Unprofiled;
+use crate::experiment::report::Icicle;
+use crate::lifted::Lifted;
+use std::time::Duration;
+
+const CAUSE: &str = "sampling the stack needs the signals of Unix, which Windows lacks";
+
+#[derive(Default)]
+pub(crate) struct FlameGraph(());
+
+impl FlameGraph {
+    pub const UNSUPPORTED: Option<&str> = Some(CAUSE);
+
+    pub fn add(&mut self, _: &Lifted, _: Duration) -> Result<Result<(), &str>, Unprofiled> {
+        Ok(Err(CAUSE))
+    }
+
+    pub fn icicle(&self) -> Option<Icicle> {
+        None
+    }
+
+    pub fn svg(&self, _title: &str) -> Result<Vec<u8>, &str> {
+        Err(CAUSE)
+    }
+}
