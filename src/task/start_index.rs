@@ -140,7 +140,7 @@ impl RowsByObject {
     fn rows(&self, object: ObjectId) -> &[u32] {
         let at = object.0.wrapping_sub(self.first) as usize;
         let between = |ends: &[u32]| &self.rows[ends[0] as usize..ends[1] as usize];
-        match self.ends.get(at..at + 2) {
+        match self.ends.get(at..at.wrapping_add(2)) {
             Some(ends) => between(ends),
             None => {
                 self.listed.binary_search(&object.0).map_or(&[], |at| between(&self.ends[at..]))

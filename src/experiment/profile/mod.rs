@@ -5,7 +5,19 @@
 //! followed for its anatomy.
 
 mod anatomy;
-#[cfg_attr(windows, path = "no_flame_graph.rs")]
+// Cargo.toml has pprof under the same condition.
+#[cfg_attr(
+    not(all(
+        unix,
+        any(
+            target_arch = "x86_64",
+            target_arch = "aarch64",
+            target_arch = "riscv64",
+            target_arch = "loongarch64"
+        )
+    )),
+    path = "no_flame_graph.rs"
+)]
 mod flame_graph;
 mod measure;
 mod report;

@@ -1,11 +1,12 @@
-//! Takes the place of `flame_graph.rs` on Windows, where pprof does not run.
+//! Takes the place of `flame_graph.rs` where pprof does not run, or could deadlock.
 
 use super::run::Unprofiled;
 use crate::experiment::report::Icicle;
 use crate::lifted::Lifted;
 use std::time::Duration;
 
-const CAUSE: &str = "sampling the stack needs the signals of Unix, which Windows lacks";
+const CAUSE: &str = "the stack can be sampled only on Unix, by a 64-bit build for x86, ARM, RISC-V or \
+                     LoongArch";
 
 #[derive(Default)]
 pub(crate) struct FlameGraph(());

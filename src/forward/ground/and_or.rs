@@ -122,7 +122,7 @@ impl<'a> GraphBuilder<'a> {
         debug_assert!((1..=Counter::MOST_NEEDS).contains(&needs.len()));
         self.effort.spend(12 + 2 * needs.len())?;
         let hash = FxBuildHasher.hash_one((needs, cost)) as u32 | 1;
-        let first = ((hash as usize >> 1) * KNOWN_WAYS) & (self.known.len() - 1);
+        let first = (hash as usize >> 1).wrapping_mul(KNOWN_WAYS) & (self.known.len() - 1);
         let places = &mut self.known[first..][..KNOWN_WAYS];
         for rule in places.iter().filter(|it| it.hash == hash).map(|it| it.rule as usize) {
             if self.needs.get(rule) == needs && self.counters[rule].cost() == cost {

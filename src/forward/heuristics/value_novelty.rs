@@ -33,7 +33,9 @@ impl Heuristic<GroundStates<'_>> for ValueNovelty {
         for (name, bits) in fluents.chain(it.added.iter().map(|&literal| (0, u64::from(literal)))) {
             // A small whole number has all its information in the high bits of its float.
             let hash = FxBuildHasher.hash_one((name, bits ^ bits >> 32));
-            let (place, check) = (&mut self.best[hash as usize % PLACES], (hash >> 32) as u32);
+            // The hash has only as many bits as a `usize`.
+            let check = (hash >> (usize::BITS - 32)) as u32;
+            let place = &mut self.best[hash as usize % PLACES];
             if place.0 != check || value < place.1 {
                 (*place, is_novel) = ((check, value), true);
             }
