@@ -25,6 +25,6 @@ exits_with 22 "$zpop" solve --example trains3 --memory-limit 1M
 "$zpop" generate hanoi --disks 12 --count 1 --out large
 exits_with 23 "$zpop" solve large/domain.pddl large/[!d]*.pddl --preset paper --time-limit 1s
 
-echo 'tasks = [{ examples = "trains1" }]' > suite.toml
+printf '%s\n' 'limits.memory = "1G"' 'tasks = [{ examples = "trains1" }]' > suite.toml
 "$zpop" bench suite.toml
 grep '"status":"solved"' suite.jsonl

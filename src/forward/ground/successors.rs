@@ -4,8 +4,9 @@
 //! state need only look under its own literals.
 
 use crate::forward::space::{Effort, State};
-use crate::ground::{ActionId, ConditionId, GroundTask, Lists, members};
+use crate::ground::{ActionId, ConditionId, GroundTask, Lists};
 use crate::limits::Stop;
+use crate::task::ones;
 use rustc_hash::FxHashMap;
 use std::ops::ControlFlow;
 
@@ -68,7 +69,9 @@ impl SuccessorIndex {
             }
         };
         let words = state.as_slice().iter().zip(self.watched.as_slice());
-        let mut literals = members(words.map(|(holding, watched)| (holding & watched) as u64));
+        let mut literals = words.enumerate().flat_map(|(index, (holding, watched))| {
+            ones((holding & watched) as u64).map(move |bit| index * usize::BITS as usize + bit)
+        });
         if self.unwatched.iter().copied().try_for_each(&mut test).is_continue() {
             _ = literals.try_for_each(|literal| {
                 let candidates = self.candidates.get(literal);
