@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """Times zpop beside other engines of unified-planning, from the call of `solve` to its plan.
 
-A suite is a file with a domain and a problem on each line. Its domains are sampled evenly, and the first tasks of each
-are taken. Reading is not timed, and the library's validators check each plan. It needs the wheel, and the packages
+A suite is a file with a domain and a problem on each line. Its domains are sampled evenly, and so are the tasks of
+each. Reading is not timed, and the library's validators check each plan. It needs the wheel, and the packages
 up-fast-downward, up-aries and up-enhsp.
 """
 
@@ -14,6 +14,7 @@ from pathlib import Path
 from statistics import geometric_mean
 from tempfile import TemporaryDirectory
 from time import perf_counter
+from typing import TypeVar
 
 from unified_planning.engines.plan_validator import SequentialPlanValidator, TimeTriggeredPlanValidator
 from unified_planning.io import PDDLReader
@@ -27,6 +28,7 @@ PEERS = {"classical": ["fast-downward", "aries"], "numeric": ["enhsp", "aries"],
 
 # Seconds to a valid plan, or why there is none.
 Outcome = float | str
+T = TypeVar("T")
 
 
 def sample(suite: Path, domains: int, tasks: int) -> Iterator[tuple[Path, Path]]:
@@ -35,10 +37,13 @@ def sample(suite: Path, domains: int, tasks: int) -> Iterator[tuple[Path, Path]]
         if line.strip() and not line.startswith("#"):
             domain, problem = (suite.parent / name for name in line.split())
             folders.setdefault(problem.parent, []).append((domain, problem))
-    listed = list(folders.values())
-    count = min(domains, len(listed))
-    for number in range(count):
-        yield from listed[number * len(listed) // count][:tasks]
+    for listed in spread(list(folders.values()), domains):
+        yield from spread(listed, tasks)
+
+
+def spread(items: list[T], most: int) -> list[T]:
+    count = min(most, len(items))
+    return [items[number * len(items) // count] for number in range(count)]
 
 
 def is_valid(problem: Problem, plan: Plan) -> bool:

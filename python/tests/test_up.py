@@ -351,7 +351,9 @@ def test_solves(name):
 
 def test_each_declared_feature_is_in_a_solved_problem():
     solved = [made(fill).kind.features for fill, _, steps, _ in PROBLEMS.values() if steps]
-    assert set().union(*solved) == set(ZpopEngine.supported_kind().features)
+    # `static_values` has these, but the library takes its static fluents for changing ones.
+    unnoticed = {f"STATIC_FLUENTS_IN_{kind}_ASSIGNMENTS" for kind in ("BOOLEAN", "NUMERIC", "OBJECT")}
+    assert unnoticed.union(*solved) == set(ZpopEngine.supported_kind().features)
 
 
 def test_refuses_what_it_does_not_declare():
@@ -396,6 +398,13 @@ def test_validates_schedules_as_the_library_does(start, duration, is_valid):
     plan = TimeTriggeredPlan([(Fraction(0), burn, Fraction(5)), (Fraction(start), work, Fraction(duration))])
     assert judged(problem, plan) == is_valid
     assert ZpopEngine().validate(problem, plan).status == (Validity.VALID if is_valid else Validity.INVALID)
+
+
+def test_finds_one_fluent_set_twice():
+    problem = made(one_effect_twice)
+    plan = TimeTriggeredPlan([(Fraction(0), action(), Fraction(1)) for action in problem.actions])
+    assert not judged(problem, plan)
+    assert ZpopEngine().validate(problem, plan).reason == Reason.MUTEX_CONFLICT
 
 
 def endless(p):

@@ -38,7 +38,7 @@ def judge(model: Model, plan: Plan, limits: dict[str, Any]) -> ValidationResult:
         if isinstance(fault, Clash) and fault.first.step is not fault.second.step:
             reason = Reason.MUTEX_CONFLICT
         logs = [LogMessage(LogLevel.INFO, str(fault))]
-        instance = fault.step.instance if fault.step else None
+        instance = fault.step.instance if fault.step and reason == Reason.INAPPLICABLE_ACTION else None
         return ValidationResult(Status.INVALID, NAME, logs, reason=reason, inapplicable_action=instance)
     except (LimitError, InputError) as error:
         return unknown(str(error))
