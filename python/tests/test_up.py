@@ -492,3 +492,21 @@ def test_the_library_is_optional():
     code = "import sys; sys.modules['unified_planning'] = None; import zpop; zpop.solve; import zpop.up"
     ran = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=False)
     assert "pip install 'unified-planning" in ran.stderr.splitlines()[-1]
+
+
+@pytest.mark.parametrize(
+    ("start", "change", "is_goal", "steps"),
+    [
+        (2**53, lambda x: x + 1, lambda x: x > 2**53, 1),
+        (1000, lambda x: x * Fraction("1.07"), lambda x: up.Equals(x * 10**6, 10**9 * Fraction("1.07") ** 7), 7),
+    ],
+)
+def test_a_plan_that_rounding_hides_is_not_disproved(start, change, is_goal, steps):
+    problem = Sketch("rounding")
+    x = problem.fluent_of("x", up.RealType(), start)
+    action = problem.act("change")
+    action.add_effect(x, change(x))
+    action.add_increase_effect(problem.fluent_of("count", up.IntType(0, steps), 0), 1)
+    problem.add_goal(is_goal(x))
+    assert judged(problem, SequentialPlan([action() for _ in range(steps)]))
+    assert ZpopEngine().solve(problem, timeout=20).status != Status.UNSOLVABLE_PROVEN

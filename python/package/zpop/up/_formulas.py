@@ -21,6 +21,8 @@ Scope = dict[Any, str]
 CONNECTIVES = {OperatorKind.AND: "and", OperatorKind.OR: "or", OperatorKind.NOT: "not", OperatorKind.IMPLIES: "imply"}
 COMPARISONS = {OperatorKind.LE: "<=", OperatorKind.LT: "<", OperatorKind.EQUALS: "="}
 ARITHMETIC = {OperatorKind.PLUS: "+", OperatorKind.MINUS: "-", OperatorKind.TIMES: "*", OperatorKind.DIV: "/"}
+# Floats skip whole numbers from 9e15 on. This leaves room for sums.
+LARGEST_EXACT = 10**15
 
 
 def form(*parts: str) -> str:
@@ -67,6 +69,7 @@ class Formulas:
     def __init__(self) -> None:
         # Whether zpop's floats hold every number that was written, and every result.
         self.is_exact = True
+        self._has_fraction = self._has_product = False
         self.integers: set[int] = set()
         self.reads_integers = False
         self.meanings: dict[str, Value] = {"true": True, "false": False}
@@ -100,7 +103,15 @@ class Formulas:
             raise UnsupportedError("a number is too large for a 64-bit float")
         text = str(int(value)) if value == int(value) else repr(float(value))
         self.is_exact &= 10**9 % value.denominator == 0 and Fraction(repr(float(value))) == value
+        self.is_exact &= abs(value) <= LARGEST_EXACT
+        self._note(has_fraction=value.denominator != 1)
         return text
+
+    def _note(self, *, has_fraction: bool = False, has_product: bool = False) -> None:
+        """A product of fractions has more decimals than its factors, and a plan may multiply again and again."""
+        self._has_fraction |= has_fraction
+        self._has_product |= has_product
+        self.is_exact &= not (self._has_fraction and self._has_product)
 
     def variable(self, type_: Type, context: Context) -> str:
         self._variables += 1
@@ -140,6 +151,7 @@ class Formulas:
             self.reads_integers = True
             return form("value", self.term(node, scope, context))
         self.is_exact &= not node.is_div()
+        self._note(has_product=node.is_times() and sum(not each.type.is_int_type() for each in node.args) > 1)
         return form(ARITHMETIC[node.node_type], *(self.number(each, scope, context) for each in node.args))
 
     def bare_number(self, node: FNode, scope: Scope, place: str) -> str:
