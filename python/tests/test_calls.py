@@ -200,3 +200,8 @@ def test_the_stub_names_all_that_the_package_has():
     assert sorted(declared["__all__"]) == sorted(zpop.__all__)
     assert all(declared[name] is getattr(zpop, name) for name in zpop.__all__)
     assert subprocess.check_output(["zpop", "--version"], text=True).split() == ["zpop", zpop.__version__]
+
+
+def test_a_pickled_plan_keeps_the_cost_in_its_popf_text():
+    plan = zpop.solve(*zpop.example("before-closing")).plan
+    assert pickle.loads(pickle.dumps(plan)).to_popf() == plan.to_popf()

@@ -138,3 +138,17 @@ def test_each_better_plan_is_reported():
     result = zpop.solve(*zpop.example("fixit"), anytime=True, on_plan=plans.append)
     costs = [plan.cost for plan in plans]
     assert result.optimal and plans[-1] == result.plan and costs == sorted(set(costs), reverse=True)
+
+
+def test_a_function_whose_body_would_not_run_is_refused():
+    async def awaited(*_):
+        return False
+
+    def generator(*_):
+        yield False
+
+    for function in (awaited, generator):
+        with pytest.raises(TypeError, match="plain function"):
+            zpop.solve(HOPS, facts={"share-a-letter": function})
+        with pytest.raises(TypeError, match="plain function"):
+            zpop.solve(*TRAINS, on_plan=function)

@@ -1,5 +1,6 @@
 """Checks a call's arguments, and puts them as the native half takes them."""
 
+import inspect
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping
@@ -20,7 +21,7 @@ class Cancellation(Protocol):
 Source = str | bytes | os.PathLike[str]
 Facts = Mapping[str, Callable[..., object]]
 Time = float | timedelta | str
-Size = int | str
+Size = float | str
 
 # How PDDL or a plan of one line begins. It is not asked whether a file exists, so a mistyped path stays a path.
 TEXT = re.compile(r"[\s\ufeff]*([(;{]|[\d.]+\s*:\s*\(|$)")
@@ -60,6 +61,9 @@ def limits(time_limit: Time | None, memory_limit: Size | None, cancel: Cancellat
 def function(option: str, given: object) -> object:
     if not callable(given):
         raise TypeError(f"{option} must be a function, not {given!r}")
+    # A call would run none of its body, and what it returns would count as true.
+    if inspect.iscoroutinefunction(given) or inspect.isgeneratorfunction(given) or inspect.isasyncgenfunction(given):
+        raise TypeError(f"{option} must be a plain function, without `async` or `yield`")
     return given
 
 

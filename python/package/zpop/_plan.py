@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Literal, overload
 
 from zpop._records import Json, build
 from zpop._zpop import NativePlan
@@ -132,6 +132,10 @@ class Plan:
     def _explanation(self) -> str:
         return self._native.write("explanation")
 
+    @cached_property
+    def _popf(self) -> str:
+        return self._native.write("popf")
+
     def explain(self) -> str:
         """What each step provides, and why each ordering or constraint is there."""
         return self._explanation
@@ -146,7 +150,7 @@ class Plan:
 
     def to_popf(self) -> str:
         """The text that PlanSys2 and ROSPlan parse."""
-        return self._native.write("popf")
+        return self._popf
 
     def to_dot(self) -> str:
         """A graph for Graphviz."""
@@ -184,7 +188,13 @@ class Plan:
     def __iter__(self) -> Iterator[Step]:
         return iter(self.steps)
 
-    def __getitem__(self, index: int) -> Step:
+    @overload
+    def __getitem__(self, index: int) -> Step: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> tuple[Step, ...]: ...
+
+    def __getitem__(self, index: int | slice) -> Step | tuple[Step, ...]:
         return self.steps[index]
 
     def __bool__(self) -> bool:
@@ -197,12 +207,12 @@ class Plan:
     def __hash__(self) -> int:
         return hash(self._json)
 
-    def __getstate__(self) -> tuple[str, str]:
-        # JSON has no place for the reasons.
-        return self._json, self._explanation
+    def __getstate__(self) -> tuple[str, str, str]:
+        # A plan that is read from JSON has neither its reasons nor its cost.
+        return self._json, self._explanation, self._popf
 
-    def __setstate__(self, state: tuple[str, str]) -> None:
-        self._json, self._explanation = state
+    def __setstate__(self, state: tuple[str, str, str]) -> None:
+        self._json, self._explanation, self._popf = state
         self._native = NativePlan(self._json)
 
     def __deepcopy__(self, _: object) -> "Plan":
