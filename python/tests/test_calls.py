@@ -125,6 +125,8 @@ def test_bad_input_has_its_place(tmp_path):
         ("time_limit", float("nan"), ValueError),
         ("memory_limit", "lots", ValueError),
         ("on_plan", [], TypeError),
+        ("cancel", True, TypeError),
+        ("facts", [bool], TypeError),
         ("epsilon", 0, ValueError),
     ],
 )

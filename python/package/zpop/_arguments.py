@@ -43,17 +43,21 @@ def plan(given: Plan | Source) -> object:
 
 
 def task(domain: Source, problem: Source | None, problem_name: str | None, facts: Facts | None) -> dict[str, object]:
+    if not isinstance(facts, Mapping | None):
+        raise TypeError(f"facts must map names to functions, and is {facts!r}")
     inputs = [source("domain", domain), *([] if problem is None else [source("problem", problem)])]
     functions = [(name, function(f"the fact {name!r}", each)) for name, each in (facts or {}).items()]
     return {"inputs": inputs, "problem_name": problem_name, "facts": functions}
 
 
 def limits(time_limit: Time | None, memory_limit: Size | None, cancel: Cancellation | None) -> dict[str, object]:
+    if cancel is not None and not hasattr(cancel, "is_set"):
+        raise TypeError(f"cancel must be such as a threading.Event, not {cancel!r}")
     if isinstance(time_limit, timedelta):
         time_limit = time_limit.total_seconds()
     return {
         "time_limit": None if time_limit in (None, inf) else str(time_limit),
-        "memory_limit": None if memory_limit is None else str(memory_limit),
+        "memory_limit": None if memory_limit is None else str(2**63 if memory_limit == inf else memory_limit),
         "is_cancelled": None if cancel is None else cancel.is_set,
     }
 
