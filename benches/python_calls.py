@@ -13,6 +13,7 @@ from statistics import median, quantiles
 from typing import Any
 
 import zpop
+
 from peers import ROOT, print_table, run, zpop_result
 from peers import zpop as command
 
