@@ -11,15 +11,19 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import mean, median
+from threading import Event, Thread
 from typing import Any
 
 from peers import print_table, program
 
 IS_TINY = "--tiny" in sys.argv
 ROUNDS = 1 if IS_TINY else 3
+# Seconds on one core, for processes that trade cores.
+TURN = 0.25
 
 
 @dataclass
@@ -42,21 +46,36 @@ def pigeons(folder: Path, count: int) -> str:
     return str(file)
 
 
-def solve(options: str, name: str = "ZPOP") -> Solved:
+def trade_cores(process: int, seat: int, ended: Event) -> None:
+    """Moves a process between two cores, opposite the one in the other seat. The cores of a shared
+    machine can differ by a fifth for a minute, which would hide a difference of a hundredth."""
+    cores = sorted(os.sched_getaffinity(0))[:2]
+    while not ended.wait(TURN - time.monotonic() % TURN):
+        core = cores[(round(time.monotonic() / TURN) + seat) % len(cores)]
+        with suppress(ProcessLookupError, FileNotFoundError):
+            for thread in os.listdir(f"/proc/{process}/task"):
+                os.sched_setaffinity(int(thread), {core})
+
+
+def solve(options: str, name: str = "ZPOP", seat: int | None = None) -> Solved:
     command = [str(program(name)), "solve", "--preset", "paper", "--format", "json", "--time-limit", "10m"]
     began = time.perf_counter()
     with subprocess.Popen(command + options.split(), stdout=subprocess.PIPE) as child:
         assert child.stdout
+        ended = Event()
+        if seat is not None:
+            Thread(target=trade_cores, args=(child.pid, seat, ended), daemon=True).start()
         result = json.load(child.stdout)
+        ended.set()
         usage = os.wait4(child.pid, 0)[2]
     if result["status"] in ("time-limit", "memory-limit"):
         sys.exit(f"{options}: {result['status']}")
     return Solved(time.perf_counter() - began, usage.ru_utime + usage.ru_stime, result["stats"])
 
 
-def side_by_side(*options: str) -> list[Solved]:
-    with ThreadPoolExecutor(len(options)) as pool:
-        return list(pool.map(solve, options))
+def side_by_side(first: str, second: str, trading: bool = False) -> list[Solved]:
+    with ThreadPoolExecutor(2) as pool:
+        return list(pool.map(solve, [first, second], ["ZPOP"] * 2, [0, 1] if trading else [None, None]))
 
 
 def spread(values: list[float]) -> str:
@@ -91,7 +110,7 @@ def checkpoints(folder: Path) -> list[list[str]]:
     the whole journal is written within a minute or two, and the last save counts as well."""
     limit, plans, every = ("64M", 5_000_000, "0.2s") if IS_TINY else ("2200M", 1_000_000_000, "60s")
     options, file = f"{pigeons(folder, 12)} --memory-limit {limit} --max-plans {plans}", folder / "saved"
-    saved, plain = side_by_side(f"{options} --checkpoint {file} --checkpoint-every {every}", options)
+    saved, plain = side_by_side(f"{options} --checkpoint {file} --checkpoint-every {every}", options, trading=True)
     counts = [[run.stats[name] for name in ("generated", "explored", "switched_at")] for run in (saved, plain)]
     if counts[0] != counts[1]:
         sys.exit(f"a checkpoint has changed the counts: {counts}")
