@@ -2,8 +2,9 @@
 //! wherever the main thread cannot: while it waits for input, say.
 
 use super::cutoff::cut_off;
+use super::huge_pages::HugePages;
 use super::progress::ProgressLine;
-use super::{ceiling, huge_pages, signals, stream};
+use super::{ceiling, signals, stream};
 use crate::limits::{Budget, Stop, machine};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
@@ -17,9 +18,6 @@ const GRACE_TO_SAVE: Duration = Duration::from_secs(25);
 
 /// How long an overdue run gets to write its result. A stalled write gives up before this.
 const GRACE_TO_REPORT: Duration = Duration::from_secs(2);
-
-/// A run that is over in this time does better without huge pages.
-const SHORT_RUN: Duration = Duration::from_millis(300);
 
 /// The watch looks this often when a limit is near or unchecked, and this seldom otherwise.
 const SHORTEST_PAUSE: Duration = Duration::from_micros(500);
@@ -95,13 +93,10 @@ fn lock(state: &Mutex<WatchState>) -> MutexGuard<'_, WatchState> {
 
 fn patrol(state: &Mutex<WatchState>, budget: &Budget) -> ! {
     let mut cpu_limit = CpuLimit::of_process();
-    let mut short_until = Some(Instant::now() + SHORT_RUN);
+    let mut huge_pages = HugePages::within(budget);
     let (mut overdue_since, mut pause) = (None, SHORTEST_PAUSE);
     loop {
         thread::sleep(pause);
-        if short_until.take_if(|until| Instant::now() >= *until).is_some() {
-            huge_pages::allow_within(budget);
-        }
         if cpu_limit.as_mut().is_some_and(CpuLimit::is_nearly_spent) {
             signals::run_out_of_cpu_time();
         }
@@ -109,6 +104,7 @@ fn patrol(state: &Mutex<WatchState>, budget: &Budget) -> ! {
             budget.cancel.cancel();
         }
         let room = ceiling::room();
+        huge_pages.update(room.unwrap_or(0));
         let mut state = lock(state);
         let mut overdue_by = |grace| {
             stream::overdue()
