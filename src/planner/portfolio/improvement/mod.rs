@@ -22,7 +22,7 @@ use std::sync::OnceLock;
 /// Unless the run is `anytime`, improving may take this percentage of the work that the first plan
 /// took, within these bounds.
 const PERCENT_OF_WORK: u64 = 35;
-const LEAST_WORK: u64 = 100_000;
+const LEAST_WORK: u64 = 400_000;
 const MOST_WORK: u64 = 150_000_000;
 
 /// About the work of deordering and checking a plan, for each step.
