@@ -59,14 +59,13 @@ fn set_disabled(_: bool) {}
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::limits::MIB;
 
     #[test]
     fn they_end_before_one_round_of_filling_up_could_end_the_search() {
         for limit in [LEAST_LIMIT, 2 << 30, 64 << 30] {
             // A search stops within a sixty-fourth of its limit, and works in a thirty-second.
-            let needed = 3 * MIB + limit / 64 + limit / 32;
-            assert!(!fit(Some(limit), needed + 16 * MIB));
+            let needed = (3 << 20) + limit / 64 + limit / 32;
+            assert!(!fit(Some(limit), needed + (16 << 20)));
             assert!(fit(Some(limit), limit / 2));
         }
         assert!(fit(None, 0));
