@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Works out the ratios of docs/costs.md from logs of `zpop bench`.
+"""Works out the ratios of costs in docs/figures.md from logs of `zpop bench`.
 
 Give it the logs of one set of tasks: that of benches/costs/ for --anytime and proofs, and that of
 benches/coverage/ for the default. A ratio is a geometric mean over the tasks that both sides solve.

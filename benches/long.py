@@ -1,6 +1,6 @@
 #!/usr/bin/env python3
 """Threads, shards, checkpoints and the speed of flaw strategies. It needs two idle cores, 5 GiB and
-about six minutes. See peers.py for ZPOP; OLD_ZPOP is the first release, to compare speeds with.
+about ten minutes. See peers.py for ZPOP; OLD_ZPOP is the first release, to compare speeds with.
 
 Name parts to run only those: threads, shards, checkpoints, speed. `--tiny` only tries the script."""
 
@@ -106,10 +106,15 @@ def shards(folder: Path) -> list[list[str]]:
 
 
 def checkpoints(folder: Path) -> list[list[str]]:
+    lengths = [5_000_000] if IS_TINY else [1_000_000_000, 3_000_000_000]
+    return [row for plans in lengths for row in saving(folder, plans)]
+
+
+def saving(folder: Path, plans: int) -> list[list[str]]:
     """The two runs share the machine's slow spells. Each fills its arenas and goes on in linear space, so
     the whole journal is written within a minute or two, and the last save counts as well."""
-    limit, plans, every = ("64M", 5_000_000, "0.2s") if IS_TINY else ("2200M", 1_000_000_000, "60s")
-    options, file = f"{pigeons(folder, 12)} --memory-limit {limit} --max-plans {plans}", folder / "saved"
+    limit, every = ("64M", "0.2s") if IS_TINY else ("2200M", "60s")
+    options, file = f"{pigeons(folder, 12)} --memory-limit {limit} --max-plans {plans}", folder / f"saved-{plans}"
     saved, plain = side_by_side(f"{options} --checkpoint {file} --checkpoint-every {every}", options, trading=True)
     counts = [[run.stats[name] for name in ("generated", "explored", "switched_at")] for run in (saved, plain)]
     if counts[0] != counts[1]:
@@ -118,7 +123,7 @@ def checkpoints(folder: Path) -> list[list[str]]:
     again = solve(f"{options} --checkpoint {file}")
     return [
         [
-            f"Time with a checkpoint every {every} over time without, under {limit}",
+            f"Time with a checkpoint every {every} over time without, {plans:,} plans under {limit}",
             f"{saved.seconds / plain.seconds:.3f}",
         ],
         ["The same in CPU time", f"{saved.cpu_seconds / plain.cpu_seconds:.3f}"],

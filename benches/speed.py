@@ -41,8 +41,8 @@ def vhpop_bytes(task: Task) -> float:
     return finished.peak_bytes / number_after("Plans generated", finished)
 
 
-def seconds_to_solve(task: Task, is_lama: bool) -> float:
-    finished = run(lama(task) if is_lama else zpop(task, ""))
+def seconds_to_solve(task: Task, is_lama: bool, options: str = "") -> float:
+    finished = run(lama(task) if is_lama else zpop(task, options))
     assert "Solution found" in finished.output if is_lama else zpop_result(finished)["plan"]
     return finished.seconds
 
@@ -63,15 +63,19 @@ def rows_for(name: str, task: Task, rounds: int) -> list[list[str]]:
     def nanoseconds(flaws: str) -> Measure:
         return lambda: 1e9 / zpop_rate(task, f"{PAPER} --flaws {flaws} --max-plans {plans}")
 
+    def whole_process(ours: str, options: str) -> list[str]:
+        return row(
+            f"Milliseconds for the whole process on {name}: LAMA, {ours}",
+            rounds,
+            lambda: 1000 * seconds_to_solve(task, True),
+            lambda: 1000 * seconds_to_solve(task, False, options),
+        )
+
     return [
         row(f"Plans a second on {name}: zpop, VHPOP", rounds, lambda: zpop_rate(task, PAPER), lambda: vhpop_rate(task)),
         row(f"Nanoseconds a plan on {name}: ZLIFO, LIFO", rounds, nanoseconds("zlifo"), nanoseconds("lifo")),
-        row(
-            f"Milliseconds for the whole process on {name}: LAMA, zpop",
-            rounds,
-            lambda: 1000 * seconds_to_solve(task, True),
-            lambda: 1000 * seconds_to_solve(task, False),
-        ),
+        whole_process("zpop's first plan", "--without improvement"),
+        whole_process("zpop's default", ""),
     ]
 
 
