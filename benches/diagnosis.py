@@ -21,7 +21,7 @@ from pathlib import Path
 from random import Random
 from typing import Any
 
-from peers import Task, print_table, program
+from peers import Task, listed, print_table, program
 from slips import SLIPS, Form, Model, Slip, parse, text
 
 SCREEN_LINES = 24
@@ -137,8 +137,8 @@ def solvable(task: Task, folder: Path, limits: str) -> Model | None:
 def domains(lists: list[Path]) -> list[list[Task]]:
     tasks: dict[Path, list[Task]] = defaultdict(list)
     for file in lists:
-        for domain, problem in (line.split() for line in file.read_text().splitlines()):
-            tasks[file.parent / Path(problem).parent].append((file.parent / domain, file.parent / problem))
+        for domain, problem in listed(file):
+            tasks[problem.parent].append((domain, problem))
     return [found[:TASKS_A_DOMAIN] for found in tasks.values()]
 
 

@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import geometric_mean
 
-from peers import Task, print_table, program, run, zpop, zpop_result
+from peers import Task, listed, print_table, program, run, zpop, zpop_result
 
 FF_ALONE = "--without lifted,backward,preferred-actions,landmarks,novelty,lookahead,goal-agenda,exploration,shortening"
 
@@ -45,8 +45,8 @@ def main() -> None:
 
     folder: Path = args.list.resolve().parent
     domains: dict[str, list[Task]] = {}
-    for domain, problem in (line.split() for line in args.list.read_text().splitlines() if line.strip()):
-        domains.setdefault(Path(problem).parts[0], []).append((folder / domain, folder / problem))
+    for domain, problem in listed(args.list.resolve()):
+        domains.setdefault(problem.relative_to(folder).parts[0], []).append((domain, problem))
 
     def rates(name: str) -> tuple[float | None, float | None]:
         task = domains[name][:2][-1]

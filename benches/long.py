@@ -1,8 +1,7 @@
 #!/usr/bin/env python3
-"""Threads, shards, checkpoints and the speed of flaw strategies. It needs two idle cores, 5 GiB and
-about ten minutes. See peers.py for ZPOP; OLD_ZPOP is the first release, to compare speeds with.
+"""Threads, shards and checkpoints. It needs two idle cores, 5 GiB and about ten minutes. See peers.py for ZPOP.
 
-Name parts to run only those: threads, shards, checkpoints, speed. `--tiny` only tries the script."""
+Name parts to run only those: threads, shards, checkpoints. `--tiny` only tries the script."""
 
 import json
 import os
@@ -57,8 +56,8 @@ def trade_cores(process: int, seat: int, ended: Event) -> None:
                 os.sched_setaffinity(int(thread), {core})
 
 
-def solve(options: str, name: str = "ZPOP", seat: int | None = None) -> Solved:
-    command = [str(program(name)), "solve", "--preset", "paper", "--format", "json", "--time-limit", "10m"]
+def solve(options: str, seat: int | None = None) -> Solved:
+    command = [str(program("ZPOP")), "solve", "--preset", "paper", "--format", "json", "--time-limit", "10m"]
     began = time.perf_counter()
     with subprocess.Popen(command + options.split(), stdout=subprocess.PIPE) as child:
         assert child.stdout
@@ -75,7 +74,7 @@ def solve(options: str, name: str = "ZPOP", seat: int | None = None) -> Solved:
 
 def side_by_side(first: str, second: str, trading: bool = False) -> list[Solved]:
     with ThreadPoolExecutor(2) as pool:
-        return list(pool.map(solve, [first, second], ["ZPOP"] * 2, [0, 1] if trading else [None, None]))
+        return list(pool.map(solve, [first, second], [0, 1] if trading else [None, None]))
 
 
 def spread(values: list[float]) -> str:
@@ -135,26 +134,11 @@ def saving(folder: Path, plans: int) -> list[list[str]]:
     ]
 
 
-def speed(_: Path) -> list[list[str]]:
-    rows = []
-    for flaws, task in [("lc", "trains3"), ("lcfr", "trains3"), ("zlifo", "trains3"), ("zlifo", "fixit")]:
-        options, ratios = f"--example {task} --flaws {flaws} --max-plans {2000 if IS_TINY else 300_000}", []
-        for _round in range(ROUNDS * (10 if flaws == "zlifo" else 2)):
-            old, new = solve(options, "OLD_ZPOP").stats, solve(options).stats
-            if old["generated"] != new["generated"]:
-                sys.exit(f"{options}: the counts have moved")
-            ratios.append(old["search_seconds"] / new["search_seconds"])
-        rows.append([f"Speed of `{flaws}` on {task}, over the first release's", spread(ratios)])
-    return rows
-
-
 def main() -> None:
-    parts = {part.__name__: part for part in (threads, shards, checkpoints, speed)}
+    parts = {part.__name__: part for part in (threads, shards, checkpoints)}
     names = [name for name in sys.argv[1:] if name != "--tiny"] or list(parts)
     if unknown := set(names) - set(parts):
         sys.exit(f"there is no part {', '.join(unknown)}")
-    if "speed" in names:
-        program("OLD_ZPOP")
     with tempfile.TemporaryDirectory() as folder:
         rows = [row for name in names for row in parts[name](Path(folder))]
     print_table(["measure", "median (least to most)"], rows)

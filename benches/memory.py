@@ -22,7 +22,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-from peers import Command, print_table, program
+from peers import Command, listed, print_table, program
 
 Files = tuple[Path, ...]
 
@@ -67,10 +67,7 @@ class Measurement:
 
 def tasks_in(path: Path) -> list[Files]:
     path = path.resolve()
-    if path.suffix == ".pddl":
-        return [(path,)]
-    lines = (line.partition("#")[0].split() for line in path.read_text().splitlines())
-    return [tuple(path.parent / name for name in names) for names in lines if names]
+    return [(path,)] if path.suffix == ".pddl" else listed(path)
 
 
 def measure(task: Files, command: str, limit: int, seconds: float, plan: Path) -> Measurement:

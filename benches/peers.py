@@ -83,6 +83,12 @@ def number_after(label: str, finished: Run) -> int:
     return int(found[1])
 
 
+def listed(file: Path) -> list[tuple[Path, ...]]:
+    """The files of each task in a list, which has one task a line, relative to its own folder."""
+    lines = (line.partition("#")[0].split() for line in file.read_text().splitlines())
+    return [tuple(file.parent / name for name in names) for names in lines if names]
+
+
 def print_table(header: list[str], rows: list[list[str]]) -> None:
     for row in [header, ["---"] * len(header), *rows]:
         print("| " + " | ".join(row) + " |")

@@ -22,7 +22,7 @@ from unified_planning.model import Problem
 from unified_planning.plans import Plan, PlanKind
 from unified_planning.shortcuts import OneshotPlanner, get_environment
 
-from peers import print_table
+from peers import listed, print_table
 
 PEERS = {"classical": ["fast-downward", "aries"], "numeric": ["enhsp", "aries"], "temporal": ["aries"]}
 
@@ -33,12 +33,10 @@ T = TypeVar("T")
 
 def sample(suite: Path, domains: int, tasks: int) -> Iterator[tuple[Path, Path]]:
     folders: dict[Path, list[tuple[Path, Path]]] = {}
-    for line in suite.read_text().splitlines():
-        if line.strip() and not line.startswith("#"):
-            domain, problem = (suite.parent / name for name in line.split())
-            folders.setdefault(problem.parent, []).append((domain, problem))
-    for listed in spread(list(folders.values()), domains):
-        yield from spread(listed, tasks)
+    for domain, problem in listed(suite):
+        folders.setdefault(problem.parent, []).append((domain, problem))
+    for folder in spread(list(folders.values()), domains):
+        yield from spread(folder, tasks)
 
 
 def spread(items: list[T], most: int) -> list[T]:
