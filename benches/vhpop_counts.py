@@ -9,7 +9,7 @@ import re
 from pathlib import Path
 from statistics import geometric_mean
 
-from peers import Task, print_table, run, vhpop, zpop, zpop_result
+from peers import Task, listed, print_table, run, vhpop, zpop, zpop_result
 
 Counts = tuple[int, int] | None
 
@@ -34,8 +34,7 @@ def main() -> None:
     parser.add_argument("--max-plans", type=int, default=10_000)
     parser.add_argument("--seconds", type=float, default=60)
     args = parser.parse_args()
-    folder = args.list.resolve().parent
-    tasks = [(folder / domain, folder / problem) for domain, problem in map(str.split, args.list.open())]
+    tasks = [(domain, problem) for domain, problem in listed(args.list.resolve())]
     setting = (args.heuristic, args.flaws, args.max_plans, args.seconds)
     counts = [(theirs(task, *setting), ours(task, *setting)) for task in tasks]
     cells = [[f"{it[0]:,} / {it[1]:,}" if it else "none" for it in pair] for pair in counts]
